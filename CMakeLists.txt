@@ -1,0 +1,40 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+project(ymatrix LANGUAGES CXX)
+
+option(YMATRIX_PORTABLE "Build only the kernels that every processor can run" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+if(MSVC OR NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  message(FATAL_ERROR "ymatrix needs the vector extensions of GCC or Clang")
+endif()
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+nanobind_add_module(_native NOMINSIZE
+  native/module.cpp native/batches.cpp native/number_text.cpp native/ordering.cpp native/pivoting.cpp native/plan.cpp)
+# The 32-digit arithmetic depends on every operation being rounded as written.
+target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=off)
+target_link_libraries(_native PRIVATE Threads::Threads)
+
+function(add_kernels lanes)
+  add_library(kernels_${lanes} OBJECT native/kernels.cpp)
+  target_compile_definitions(kernels_${lanes} PRIVATE YMATRIX_LANES=${lanes})
+  target_compile_options(kernels_${lanes} PRIVATE -Wall -Wextra -ffp-contract=fast ${ARGN}
+    # Clearing a small front is quicker inline than through memset.
+    $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>)
+  target_link_libraries(_native PRIVATE kernels_${lanes})
+endfunction()
+
+add_kernels(2)
+if(NOT YMATRIX_PORTABLE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
+  add_kernels(4 -mavx2 -mfma)
+  add_kernels(8 -mavx512f -mavx512dq -mfma)
+  target_compile_definitions(_native PRIVATE YMATRIX_X86)
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION ymatrix)

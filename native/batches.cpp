@@ -1,0 +1,149 @@
+#include "batches.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <future>
+#include <memory>
+#include <stdexcept>
+
+#include "pivoting.hpp"
+
+#if defined(__x86_64__) || defined(_M_X64)
+#include <xmmintrin.h>
+#endif
+
+namespace ymatrix {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using Cancelled = std::function<bool()>;
+
+constexpr auto poll_interval = std::chrono::milliseconds(50);
+constexpr double operations_per_chunk = 5e4;  // a fraction of a millisecond: worth a thread, and quick to interrupt
+
+std::vector<const Kernels*> supported_kernels() {
+    std::vector<const Kernels*> found;
+#ifdef YMATRIX_X86
+    __builtin_cpu_init();
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) found.push_back(&kernels_8);
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) found.push_back(&kernels_4);
+#endif
+    found.push_back(&kernels_2);
+    return found;
+}
+
+std::atomic<const Kernels*> chosen_kernels{supported_kernels().front()};
+
+// A signal that dies away along a chain passes through the denormals, where x86 is a hundred times slower.
+class FlushDenormals {
+#if defined(__x86_64__) || defined(_M_X64)
+    const unsigned saved = _mm_getcsr();
+
+public:
+    FlushDenormals() { _mm_setcsr(saved | 0x8040); }
+    ~FlushDenormals() { _mm_setcsr(saved); }
+#endif
+};
+
+struct alignas(64) CacheLine {
+    char bytes[64];
+};
+
+// Shares out [0, points) in chunks: work(first, end, workspace, cancelled).
+template <class Work>
+void share_out(std::size_t points, std::size_t chunk, std::size_t workspace_bytes, const Running& running, Work work) {
+    std::atomic<std::size_t> next{0}, done{0};
+    std::atomic<bool> stop{false};
+    auto last_poll = Clock::now();
+    auto poll = [&] {
+        if (Clock::now() - last_poll < poll_interval) return;
+        running.poll(double(done) / double(points));
+        last_poll = Clock::now();
+    };
+    auto worker = [&](bool polls) {
+        try {
+            const std::unique_ptr<CacheLine[]> workspace(new CacheLine[workspace_bytes / sizeof(CacheLine) + 1]);
+            const Cancelled cancelled = [&] {
+                if (polls) poll();
+                return stop.load();
+            };
+            for (std::size_t first; !cancelled() && (first = next.fetch_add(chunk)) < points;) {
+                const std::size_t end = std::min(first + chunk, points);
+                work(first, end, workspace.get(), cancelled);
+                done += end - first;
+            }
+        } catch (...) {
+            stop = true;
+            throw;
+        }
+    };
+    std::vector<std::future<void>> helpers;  // each joins its thread when it is destroyed
+    try {
+        const std::size_t threads = std::min<std::size_t>(running.threads, (points + chunk - 1) / chunk);
+        for (std::size_t k = 1; k < threads; ++k) helpers.push_back(std::async(std::launch::async, worker, false));
+        worker(true);
+        for (auto& helper : helpers) {
+            while (helper.wait_for(poll_interval) != std::future_status::ready) poll();
+            helper.get();
+        }
+    } catch (...) {
+        stop = true;
+        throw;
+    }
+}
+
+std::size_t chunk_for(double operations, const Kernels& kernels) {
+    return kernels.width * std::size_t(std::max(1.0, operations_per_chunk / operations));
+}
+
+template <class Job, class Kernel>
+void run_dense(const Job& job, int columns, Kernel Kernels::*kernel, std::size_t points, const Running& running) {
+    const Kernels& kernels = *chosen_kernels;
+    const double operations = (job.size + 20.0) * job.size * (job.size + columns);
+    share_out(points, chunk_for(operations, kernels), kernels.dense_bytes(job.size, columns), running,
+              [&](std::size_t first, std::size_t end, void* workspace, const Cancelled&) { (kernels.*kernel)(job, first, end, workspace); });
+}
+
+}  // namespace
+
+std::vector<int> supported_widths() {
+    std::vector<int> widths;
+    for (const Kernels* kernels : supported_kernels()) widths.push_back(kernels->width);
+    return widths;
+}
+
+void use_width(int width) {
+    for (const Kernels* kernels : supported_kernels())
+        if (kernels->width == width) return chosen_kernels.store(kernels);
+    throw std::invalid_argument("this processor has no vectors of that width");
+}
+
+void run_conversion(const Conversion& job, std::size_t points, const Running& running) {
+    run_dense(job, job.size, &Kernels::convert, points, running);
+}
+
+void run_solve(const LinearSystem& job, std::size_t points, const Running& running) {
+    run_dense(job, job.columns, &Kernels::solve, points, running);
+}
+
+void run_sweep(const Plan& plan, const Sweep& job, const Running& running) {
+    const Kernels& kernels = *chosen_kernels;
+    const Schedule schedule = plan.schedule();
+    const double operations = plan.operations + 4.0 * job.probe_count * plan.ports * plan.ports;
+    share_out(job.draws * job.frequencies, chunk_for(operations, kernels), kernels.sweep_bytes(schedule, job), running,
+              [&](std::size_t first, std::size_t end, void* workspace, const Cancelled& cancelled) {
+                  {
+                      [[maybe_unused]] const FlushDenormals flush;
+                      kernels.sweep(schedule, job, first, end, workspace);
+                  }
+                  for (std::size_t point = first; point < end; ++point)
+                      if (job.status[point] == needs_pivoting && !cancelled()) sweep_with_pivoting(plan, job, point, cancelled);
+              });
+}
+
+void run_each(std::size_t count, const Running& running, const std::function<void(std::size_t)>& work) {
+    share_out(count, 1, 0, running, [&](std::size_t k, std::size_t, void*, const Cancelled&) { work(k); });
+}
+
+}  // namespace ymatrix

@@ -1,0 +1,10 @@
+// Compiled once for each vector width.
+#include "dense_kernel.hpp"
+#include "sweep_kernel.hpp"
+
+#define YMATRIX_JOIN(name, lanes) name##lanes
+#define YMATRIX_KERNELS(lanes) YMATRIX_JOIN(kernels_, lanes)
+
+namespace ymatrix {
+const Kernels YMATRIX_KERNELS(YMATRIX_LANES) = {width, dense_bytes, convert, solve, sweep_bytes, sweep};
+}

@@ -1,0 +1,179 @@
+// The Python face of the kernels: arrays in, arrays and status codes out. See _native.pyi.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include <algorithm>
+#include <complex>
+#include <stdexcept>
+
+#include "batches.hpp"
+#include "number_text.hpp"
+
+namespace nb = nanobind;
+using namespace ymatrix;
+
+namespace {
+
+using Complex = std::complex<double>;
+template <class T, int Dimensions>
+using In = nb::ndarray<const T, nb::ndim<Dimensions>, nb::c_contig, nb::device::cpu>;
+template <class T>
+using Out = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
+
+const double* pairs(const Complex* values) { return reinterpret_cast<const double*>(values); }
+double* pairs(Complex* values) { return reinterpret_cast<double*>(values); }
+
+void require(bool condition) {
+    if (!condition) throw std::invalid_argument("the arrays do not fit together");
+}
+
+bool all_below(const std::int32_t* values, std::size_t count, std::size_t limit) {
+    return std::all_of(values, values + count, [=](std::int32_t value) { return value >= 0 && std::size_t(value) < limit; });
+}
+
+template <class T>
+nb::ndarray<nb::numpy, T> to_numpy(std::vector<T>&& values) {
+    auto* kept = new std::vector<T>(std::move(values));
+    kept->reserve(1);
+    nb::capsule owner(kept, [](void* pointer) noexcept { delete static_cast<std::vector<T>*>(pointer); });
+    return {kept->data(), {kept->size()}, owner};
+}
+
+// For work that runs without the GIL: answers Ctrl-C, and reports progress.
+Running interruptible(int threads, nb::handle progress = nb::none()) {
+    return {threads, [progress](double share) {
+                nb::gil_scoped_acquire held;
+                if (PyErr_CheckSignals() != 0) throw nb::python_error();
+                if (!progress.is_none()) progress(share);
+            }};
+}
+
+const Term* as_terms(const In<std::int32_t, 2>& array, std::size_t indices) {
+    require(array.shape(1) == 6);
+    for (std::size_t k = 0; k < array.shape(0); ++k) require(all_below(array.data() + 6 * k, 4, indices));
+    return reinterpret_cast<const Term*>(array.data());
+}
+
+void convert(In<Complex, 3> matrices, In<std::int32_t, 2> sources, In<Complex, 3> weights, Out<Complex> results,
+             Out<std::uint8_t> status, int threads) {
+    const std::size_t points = matrices.shape(0), n = matrices.shape(1);
+    require(n > 0 && matrices.shape(2) == n && results.size() == matrices.size() && status.size() == points);
+    require(sources.size() == 4 * n && all_below(sources.data(), 4 * n, 2 * n));
+    require(weights.size() == 4 * n || weights.size() == points * 4 * n);
+    const Running running = interruptible(threads);
+    nb::gil_scoped_release released;
+    run_conversion({int(n), pairs(matrices.data()), sources.data(), pairs(weights.data()), weights.size() > 4 * n,
+                    pairs(results.data()), status.data()},
+                   points, running);
+}
+
+void solve(In<Complex, 3> matrices, In<double, 3> bounds, In<Complex, 3> right, Out<Complex> results, Out<std::uint8_t> status,
+           int threads) {
+    const std::size_t points = matrices.shape(0), n = matrices.shape(1);
+    require(n > 0 && matrices.shape(2) == n && bounds.size() == matrices.size() && status.size() == points);
+    require(right.shape(0) == points && right.shape(1) == n && results.size() == right.size());
+    const Running running = interruptible(threads);
+    nb::gil_scoped_release released;
+    run_solve({int(n), int(right.shape(2)), pairs(matrices.data()), bounds.data(), pairs(right.data()), pairs(results.data()), status.data()},
+              points, running);
+}
+
+void make_plan(Plan* plan, int unknowns, int ports, In<std::int32_t, 2> terms, In<std::int32_t, 2> waits, In<std::int32_t, 1> needed,
+               In<std::int32_t, 1> penalty) {
+    require(unknowns >= 0 && ports > 0 && needed.size() == std::size_t(unknowns) && penalty.size() == needed.size());
+    require(waits.shape(1) == 2 && all_below(waits.data(), waits.size(), unknowns) && all_below(penalty.data(), unknowns, 1 << 20));
+    const Term* first = as_terms(terms, unknowns + ports + 1);
+    nb::gil_scoped_release released;
+    Delays delays{{}, {needed.data(), needed.data() + unknowns}, {penalty.data(), penalty.data() + unknowns}};
+    for (std::size_t k = 0; k < waits.shape(0); ++k) delays.waits.emplace_back(waits(k, 0), waits(k, 1));
+    new (plan) Plan(unknowns, ports, {first, first + terms.shape(0)}, delays);
+}
+
+void sweep(const Plan& plan, In<double, 1> omega, In<double, 2> scales, In<Complex, 2> tables, In<double, 2> weights,
+           Out<Complex> results, Out<std::int32_t> status, int probing, In<std::int32_t, 2> probes, In<double, 1> probe_scales,
+           Out<Complex> probed, int threads, nb::handle progress) {
+    const std::size_t points = omega.size() * scales.shape(0), shapes = builtin_shapes + tables.shape(0);
+    require(scales.shape(1) == plan.terms.size() && weights.size() == std::size_t(plan.ports) * plan.ports);
+    require(results.size() == points * weights.size() && status.size() == points && probe_scales.size() == probes.shape(0));
+    require(tables.shape(1) == omega.size() || tables.shape(1) == points);
+    const Term* probe = as_terms(probes, plan.position_of.size());
+    for (const Term& term : plan.terms) require(all_below(&term.shape, 1, shapes));
+    for (std::size_t k = 0; k < probes.shape(0); ++k)
+        require(all_below(&probe[k].shape, 1, shapes) && probe[k].tag >= 0 && (probe[k].tag + 1) * results.size() <= probed.size());
+    const Running running = interruptible(threads, progress);
+    nb::gil_scoped_release released;
+    run_sweep(plan,
+              {omega.size(), scales.shape(0), scales.shape(1), tables.shape(0), tables.shape(1), omega.data(), scales.data(),
+               pairs(tables.data()), weights.data(), pairs(results.data()), status.data(), Probing(probing), probes.shape(0), probe,
+               probe_scales.data(), pairs(probed.data())},
+              running);
+}
+
+// Long texts are cut at line ends, and the pieces scanned side by side.
+nb::tuple scan(std::string_view text, bool with_remainders, int threads) {
+    constexpr std::size_t piece_length = 1 << 20;
+    std::vector<std::string_view> pieces;
+    for (std::size_t start = 0, stop; start < text.size(); start = stop) {
+        stop = std::min(text.find('\n', start + piece_length), text.size() - 1) + 1;
+        pieces.push_back(text.substr(start, stop - start));
+    }
+    std::vector<ScannedText> parts(pieces.size());
+    ScannedText whole;
+    const Running running = interruptible(threads);
+    {
+        nb::gil_scoped_release released;
+        run_each(pieces.size(), running, [&](std::size_t k) { parts[k] = scan_text(pieces[k], with_remainders); });
+        whole = join_scans(std::move(parts));
+    }
+    return nb::make_tuple(to_numpy(std::move(whole.values)), to_numpy(std::move(whole.remainders)), to_numpy(std::move(whole.rows)),
+                          whole.others);
+}
+
+void rescale_all(Out<double> values, In<double, 2> remainders, In<double, 1> times, In<double, 1> over) {
+    const std::size_t columns = remainders.shape(1);
+    require(values.size() == remainders.size() && times.size() == columns && over.size() == columns);
+    for (std::size_t k = 0; k < values.size(); ++k)
+        values.data()[k] = rescale(values.data()[k], remainders.data()[k], times(k % columns), over(k % columns));
+}
+
+nb::list format(In<double, 2> values, In<double, 1> times, In<double, 1> over, const std::vector<std::string>& separators, int threads) {
+    const std::size_t rows = values.shape(0), length = values.shape(1), step = 1 + 16384 / (length + 1);
+    require(times.size() == length && over.size() == length && separators.size() == length);
+    std::vector<ColumnFormat> columns;
+    for (std::size_t k = 0; k < length; ++k) columns.push_back({times(k), over(k), separators[k]});
+    std::vector<std::string> pieces((rows + step - 1) / step);
+    const Running running = interruptible(threads);
+    {
+        nb::gil_scoped_release released;
+        run_each(pieces.size(), running, [&](std::size_t k) {
+            pieces[k] = format_rows(values.data() + k * step * length, std::min(step, rows - k * step), columns);
+        });
+    }
+    nb::list texts;
+    for (const std::string& piece : pieces) texts.append(nb::bytes(piece.data(), piece.size()));
+    return texts;
+}
+
+}  // namespace
+
+NB_MODULE(_native, m) {
+    m.def("supported_widths", supported_widths);
+    m.def("use_width", use_width);
+    m.def("convert", convert);
+    m.def("solve", solve);
+    m.def("components", [](int vertices, In<std::int32_t, 2> joined) {
+        require(joined.shape(1) == 2 && all_below(joined.data(), joined.size(), vertices));
+        return to_numpy(components(vertices, joined.data(), joined.shape(0)));
+    });
+    nb::class_<Plan>(m, "Plan")
+        .def("__init__", make_plan)
+        .def("sweep", sweep, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+             nb::arg(), nb::arg(), nb::arg().none());
+    m.def("scan", scan);
+    m.def("rescale", rescale_all);
+    m.def("format", format);
+}

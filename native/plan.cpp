@@ -1,0 +1,199 @@
+#include "plan.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace ymatrix {
+namespace {
+
+// The first later unknown that each one is joined to when its turn comes; `n` for a root.
+std::vector<int> elimination_tree(const Lists& neighbours, const std::vector<int>& order) {
+    const int n = neighbours.keys();
+    std::vector<int> parent(n, n), shortcut(n, n);
+    std::vector<bool> gone(n, false);
+    for (int v : order) {
+        for (int u : neighbours[v])
+            for (bool climbing = gone[u]; climbing && u != v;) {
+                const int next = std::exchange(shortcut[u], v);
+                if (next == n) parent[u] = v, climbing = false;
+                u = next;
+            }
+        gone[v] = true;
+    }
+    return parent;
+}
+
+// Places in an equivalent order that keeps each subtree together, so that storage can be a stack.
+std::vector<int> postorder(const std::vector<int>& order, const std::vector<int>& parent) {
+    const int n = int(order.size());
+    std::vector<int> size(n + 1, 1), place(n + 1, n), free_below(n + 1, n);
+    for (int v : order) size[parent[v]] += size[v];
+    for (auto v = order.rbegin(); v != order.rend(); ++v) {
+        free_below[*v] = place[*v] = free_below[parent[*v]] - 1;
+        free_below[parent[*v]] -= size[*v];
+    }
+    return place;
+}
+
+}  // namespace
+
+Plan::Plan(int unknowns, int ports, std::vector<Term> given, const Delays& delays)
+    : unknowns(unknowns), ports(ports), terms(std::move(given)) {
+    std::vector<Entry> entries = expand_terms();
+    const std::vector<int> parent = order(entries, delays);
+    for (Entry& entry : entries) entry.row = position_of[entry.row], entry.column = position_of[entry.column];
+    const Lists entries_of(unknowns + 1, [&](auto add) {
+        for (std::size_t k = 0; k < entries.size(); ++k) add(std::min({entries[k].row, entries[k].column, unknowns}), int(k));
+    });
+    const std::vector<int> parent_front = form_fronts(entries, entries_of, parent);
+    fill_fronts(entries, entries_of, parent_front);
+    place_fronts(parent_front);
+}
+
+std::vector<Plan::Entry> Plan::expand_terms() const {
+    std::vector<Entry> entries;
+    entries.reserve(terms.size());
+    for (int k = 0; k < int(terms.size()); ++k) {
+        const Term& term = terms[k];
+        const int high = std::max(term.row_plus, term.row_minus), low = std::min(term.row_plus, term.row_minus);
+        const bool same = term.row_plus == term.column_plus && term.row_minus == term.column_minus;
+        if (same && high <= unknowns) {  // a plain admittance; to ground, a shunt
+            if (low != high) entries.push_back({high, low == 0 ? high : low, k, 1, false});
+            continue;
+        }
+        // A mirrored term joins a port to its nodes. The passive part stores minus the matrix entry.
+        for_each_entry(term, [&](int row, int column, int sign) {
+            entries.push_back({row, column, k, float(term.tag ? -sign : sign), !term.tag});
+        });
+    }
+    return entries;
+}
+
+// Sets position_of, and returns the elimination tree over positions.
+std::vector<int> Plan::order(const std::vector<Entry>& entries, const Delays& delays) {
+    const Lists neighbours(unknowns, [&](auto add) {
+        for (const Entry& e : entries)
+            if (e.row != e.column && e.row <= unknowns && e.column <= unknowns) add(e.row - 1, e.column - 1), add(e.column - 1, e.row - 1);
+    });
+    const std::vector<int> sequence = minimum_degree_order(neighbours, delays);
+    const std::vector<int> parent = elimination_tree(neighbours, sequence), place = postorder(sequence, parent);
+    std::vector<int> placed_parent(unknowns);
+    position_of.assign(unknowns + ports + 1, unknowns + ports);
+    for (int v = 0; v < unknowns; ++v) position_of[v + 1] = place[v], placed_parent[place[v]] = place[parent[v]];
+    for (int p = unknowns; p < unknowns + ports; ++p) position_of[p + 1] = p;
+    return placed_parent;
+}
+
+// Groups the pivots into fronts, and returns each front's parent.
+std::vector<int> Plan::form_fronts(const std::vector<Entry>& entries, const Lists& entries_of, const std::vector<int>& parent) {
+    const Lists below(unknowns + 1, [&](auto add) {
+        for (int v = 0; v < unknowns; ++v) add(parent[v], v);
+    });
+    std::vector<int> front_of(unknowns + 1), seen(unknowns + ports, -1), reach;
+    fronts.reserve(unknowns + 1);
+    auto open_front = [&](int pivots) {
+        Front front{};
+        front.size = int(reach.size());
+        front.pivots = pivots;
+        front.indices = positions.size();
+        positions.insert(positions.end(), reach.begin(), reach.end());
+        fronts.push_back(front);
+    };
+    for (int v = 0; v < unknowns; ++v) {
+        reach.clear();
+        auto admit = [&](int u) {
+            if (u >= v && std::exchange(seen[u], v) != v) reach.push_back(u);
+        };
+        admit(v);
+        for (int k : entries_of[v]) admit(std::max(entries[k].row, entries[k].column));
+        for (int child : below[v]) {
+            const Front& front = fronts[front_of[child]];
+            for (int k = front.pivots; k < front.size; ++k) admit(positions[front.indices + k]);
+        }
+        std::sort(reach.begin(), reach.end());
+        // Join the last child's front if the zeros that this adds cost less than copying it would.
+        Front* last = v > 0 && parent[v - 1] == v ? &fronts.back() : nullptr;
+        const long long zeros = last ? (long long)(int(reach.size()) - last->size + last->pivots) * last->pivots : 0;
+        if (last && (zeros == 0 || 2 * zeros + 3 < last->size)) {
+            positions.resize(last->indices + last->pivots);
+            positions.insert(positions.end(), reach.begin(), reach.end());
+            last->size = last->pivots++ + int(reach.size());
+        } else {
+            open_front(1);
+        }
+        front_of[v] = int(fronts.size()) - 1;
+    }
+    reach.resize(ports);
+    std::iota(reach.begin(), reach.end(), unknowns);
+    open_front(0);
+    front_of[unknowns] = int(fronts.size()) - 1;
+    std::vector<int> parent_front(fronts.size() - 1);
+    for (std::size_t f = 0; f < parent_front.size(); ++f)
+        parent_front[f] = front_of[parent[positions[fronts[f].indices + fronts[f].pivots - 1]]];
+    return parent_front;
+}
+
+// Says where each entry and each child's remainder is added.
+void Plan::fill_fronts(const std::vector<Entry>& entries, const Lists& entries_of, const std::vector<int>& parent_front) {
+    const Lists below(int(fronts.size()), [&](auto add) {
+        for (std::size_t f = 0; f < parent_front.size(); ++f) add(parent_front[f], int(f));
+    });
+    std::vector<std::uint32_t> local(unknowns + ports);
+    in_parent.resize(positions.size());
+    stamps.reserve(entries.size());
+    for (int f = 0; f < int(fronts.size()); ++f) {
+        Front& front = fronts[f];
+        if (front.size > 0xffff) throw std::bad_alloc();  // its slots could not be numbered, let alone stored
+        const int* position = positions.data() + front.indices;
+        for (int k = 0; k < front.size; ++k) local[position[k]] = k, front.inner += position[k] < unknowns;
+        const int first = front.pivots ? position[0] : unknowns, end = first + std::max(front.pivots, 1);
+        for (bool active : {false, true})
+            for (int v = first; v < end; ++v)
+                for (int k : entries_of[v]) {
+                    const Entry& entry = entries[k];
+                    if (entry.active != active) continue;
+                    const std::size_t i = local[entry.row], j = local[entry.column], top = std::min(i, j), m = front.size;
+                    const std::size_t slot = active ? i * m + j : top * (2 * m - top - 1) / 2 + std::max(i, j);
+                    stamps.push_back({std::uint32_t(slot), entry.term, terms[entry.term].shape, entry.sign});
+                    ++(active ? front.active_stamps : front.passive_stamps);
+                }
+        front.active = front.active_stamps > 0;
+        for (int c : below[f]) {
+            const Front& child = fronts[c];
+            for (int k = child.pivots; k < child.size; ++k) in_parent[child.indices + k] = local[positions[child.indices + k]];
+            front.active |= child.active;
+            children.push_back(c);
+            ++front.children;
+        }
+    }
+}
+
+// Fronts at odd and even depths take turns on two stacks, so a remainder is never copied before it is added.
+void Plan::place_fronts(const std::vector<int>& parent_front) {
+    std::vector<char> side(fronts.size(), 0);
+    for (std::size_t f = parent_front.size(); f-- > 0;) side[f] = !side[parent_front[f]];
+    std::size_t top[2] = {0, 0}, peak[2] = {0, 0};
+    const int* child = children.data();
+    for (std::size_t f = 0; f < fronts.size(); ++f) {
+        Front& front = fronts[f];
+        const std::size_t m = front.size, own = side[f];
+        front.storage = top[own];
+        top[own] += m * (m + 1) + (front.active ? 3 * m * m : 0);
+        peak[own] = std::max(peak[own], top[own]);
+        if (front.children > 0) top[1 - own] = fronts[*child].storage;
+        child += front.children;
+        front.factors = factors;
+        factors += m * front.pivots * (front.active ? 2 : 1);
+        largest_front = std::max(largest_front, front.size);
+        operations += 20 + (front.pivots + 1.0) * m * m * (front.active ? 2.5 : 0.5);
+    }
+    for (std::size_t f = 0; f < fronts.size(); ++f) fronts[f].storage += side[f] ? peak[0] : 0;
+    storage = peak[0] + peak[1];
+}
+
+Schedule Plan::schedule() const {
+    return {unknowns,        ports,            int(fronts.size()), largest_front,      fronts.back().active, fronts.data(), stamps.data(),
+            children.data(), positions.data(), in_parent.data(),   position_of.data(), storage,              factors};
+}
+
+}  // namespace ymatrix

@@ -1,0 +1,49 @@
+"""Linear electrical networks. Only the names listed here are public; each is imported on first use."""
+
+import importlib
+
+__version__ = "0.1.0"
+
+_PUBLIC = {
+    "errors": "CircuitError DesignError FileError FrequencyError InputError LimitError MissingExtra UndefinedParameters YmatrixError YmatrixWarning",
+    "network.network": "Network",
+    "network.noise_data": "Noise",
+    "network.indefinite": "Indefinite",
+    "network.extraction": "extract",
+    "network.noise": "at_temperature noise_correlation noise_figure_db noise_parameters",
+    "network.connection": "cascade connect connect_ports deembed parallel parallel_series series series_parallel shift_planes",
+    "network.ports": "change_common mixed_mode select_ports single_ended",
+    "network.properties": "group_delay port_impedances properties return_loss_db vswr",
+    "network.termination": "CurrentSource Load Open Short Source norton solve terminate thevenin",
+    "circuit.circuit": "Circuit",
+    "amplifier.gain": "conjugate_match gains max_gain stability",
+    "amplifier.circles": "gain_circles noise_circles stability_circles",
+    "amplifier.matching": "match_impedances",
+    "amplifier.stage": "match",
+    "amplifier.models": "hybrid_pi_bjt hybrid_pi_fet",
+    "amplifier.stabilizing": "neutralizing_admittance stabilize stern_terminations",
+    "study.variants": "step",
+    "study.tolerance": "monte_carlo",
+    "study.tuning": "tune",
+    "formats.networks": "parse_table read write",
+    "formats.interchange": "from_pandas from_skrf from_xarray to_pandas to_skrf to_xarray",
+    "formats.spice.netlist": "list_subcircuits parse_netlist read_netlist",
+    "formats.spice.rewriting": "write_values",
+    "report.plots": "plot plot_envelope plot_gain plot_noise plot_polar plot_stability",
+    "report.smith": "plot_circles plot_smith",
+    "report.page": "write_report",
+}
+_HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
+
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOME:
+        raise AttributeError(f"module 'ymatrix' has no attribute '{name}'")
+    value = globals()[name] = getattr(importlib.import_module(f"ymatrix.{_HOME[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

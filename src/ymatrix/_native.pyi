@@ -1,0 +1,39 @@
+from collections.abc import Callable
+
+from numpy import ndarray
+
+def supported_widths() -> list[int]: ...
+def use_width(width: int, /) -> None: ...
+def convert(
+    matrices: ndarray, sources: ndarray, weights: ndarray, results: ndarray, status: ndarray, threads: int, /
+) -> None: ...
+def solve(
+    matrices: ndarray, bounds: ndarray, right: ndarray, results: ndarray, status: ndarray, threads: int, /
+) -> None: ...
+def components(vertices: int, pairs: ndarray, /) -> ndarray: ...
+def scan(
+    text: str, with_remainders: bool, threads: int, /
+) -> tuple[ndarray, ndarray, ndarray, list[tuple[int, str]]]: ...
+def rescale(values: ndarray, remainders: ndarray, times: ndarray, over: ndarray, /) -> None: ...
+def format(values: ndarray, times: ndarray, over: ndarray, separators: list[str], threads: int, /) -> list[bytes]: ...
+
+class Plan:
+    def __init__(
+        self, unknowns: int, ports: int, terms: ndarray, waits: ndarray, needed: ndarray, penalty: ndarray, /
+    ) -> None: ...
+    def sweep(
+        self,
+        omega: ndarray,
+        scales: ndarray,
+        tables: ndarray,
+        weights: ndarray,
+        results: ndarray,
+        status: ndarray,
+        probing: int,
+        probes: ndarray,
+        probe_scales: ndarray,
+        probed: ndarray,
+        threads: int,
+        progress: Callable[[float], None] | None,
+        /,
+    ) -> None: ...
