@@ -1,0 +1,182 @@
+"""The indefinite admittance matrix: a row and a column for every node, and no reference yet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ymatrix.errors import CircuitError, FrequencyError, InputError, suggestion
+from ymatrix.network import display, linear
+from ymatrix.network.arrays import Array, as_frequencies, frozen, numbers, same_grid
+from ymatrix.network.network import Network, as_references, names_or_numbers
+from ymatrix.network.noise_data import DerivedNoise
+from ymatrix.network.wiring import Outlet, wire
+from ymatrix.units import describe_band, describe_frequencies
+
+_ZERO_SUM = 1e-9
+_SOUND_PIVOT = 1e-2
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Indefinite:
+    """`y` is (F, n, n), and its rows and columns sum to zero. `currents` (F, n) is what sources drive into each node.
+
+    With node voltages V, the currents that enter from outside are y V - currents.
+    """
+
+    f: Array
+    y: Array
+    nodes: tuple[str, ...]
+    currents: Array
+
+    def __init__(self, f: Any, y: Any, nodes: Sequence[str], currents: Any = 0) -> None:
+        f, names = as_frequencies(f), tuple(map(str, nodes))
+        n = len(names)
+        if not n or len(set(names)) != n:
+            raise InputError(f"nodes must be different names, not {names}")
+        y, currents = numbers("y", y), numbers("currents", currents)
+        if y.shape not in ((n, n), (len(f), n, n)) or currents.shape not in ((), (n,), (len(f), n)):
+            raise InputError(f"{n} nodes need y of shape ({len(f)}, {n}, {n}) and currents of shape ({len(f)}, {n})")
+        y, currents = np.broadcast_to(y, (len(f), n, n)), np.broadcast_to(currents, (len(f), n))
+        sums = np.maximum(abs(y.sum(axis=1)), abs(y.sum(axis=2))).max(axis=1)
+        if not (sums <= _ZERO_SUM * abs(y).max(axis=(1, 2))).all():
+            raise InputError("every row and column of an indefinite matrix must sum to zero; see from_network")
+        vars(self).update(f=f, y=y, nodes=names, currents=currents)
+
+    @classmethod
+    def _of(cls, f: Array, y: Array, nodes: Sequence[str], currents: Array) -> "Indefinite":
+        made = object.__new__(cls)
+        vars(made).update(f=f, y=frozen(y), nodes=tuple(nodes), currents=frozen(currents))
+        return made
+
+    @classmethod
+    def from_network(cls, net: Network, terminals: Sequence[str]) -> "Indefinite":
+        """Complete a network's Y by the zero sums. `terminals` names each port's node, and then the common one."""
+        names = tuple(map(str, terminals))
+        if len(names) != net.nports + 1:
+            raise InputError(f"a {net.nports}-port needs {net.nports + 1} terminals, with the common one last")
+        nodes = tuple(dict.fromkeys(names))
+        placement = _placement(names, nodes)
+        ports = placement[:-1] - placement[-1]
+        return cls._of(net.f, ports.T @ net.y @ ports, nodes, np.zeros((len(net.f), len(nodes)), complex))
+
+    def __add__(self, other: "Indefinite") -> "Indefinite":
+        """Connect the nodes that have the same name."""
+        if not isinstance(other, Indefinite):
+            return NotImplemented
+        if not same_grid(self.f, other.f):
+            raise FrequencyError(
+                f"the matrices have different frequencies ({describe_frequencies(self.f)}, against "
+                f"{describe_frequencies(other.f)}); interpolate their networks onto one grid first"
+            )
+        nodes = tuple(dict.fromkeys(self.nodes + other.nodes))
+        a, b = self._placed(self.nodes, nodes), other._placed(other.nodes, nodes)
+        return self._of(self.f, a.y + b.y, nodes, a.currents + b.currents)
+
+    def join(self, *nodes: str) -> "Indefinite":
+        """Short nodes together. The first gives its name to the rest."""
+        joined = [self.nodes[k] for k in self._indices(nodes)]
+        names = [joined[0] if name in joined else name for name in self.nodes]
+        return self._placed(names, tuple(dict.fromkeys(names)))
+
+    def suppress(self, *nodes: str) -> "Indefinite":
+        """Remove nodes at which no outside current enters."""
+        doomed = set(self._indices(nodes))
+        if len(doomed) == len(self.nodes):
+            raise InputError("at least one node must remain")
+        names = list(self.nodes)
+        going = np.array([k in doomed for k in range(len(names))])
+        table = np.concatenate([self.y, self.currents[:, :, None]], axis=2)  # the sources ride along as a column
+        bound = abs(self.y.diagonal(axis1=1, axis2=2))
+        while going.any():
+            _refresh_diagonal(table, bound)
+            group = _next_to_go(table, going)
+            inner, kept = table[:, group], ~group
+            columns = np.append(kept, True)
+            x, failed = linear.solve_observed(inner[:, :, :-1][:, :, group], inner[:, :, columns], table[:, kept, :-1][:, :, group])
+            if failed.any():
+                node = names[int(np.argmax(group))]
+                raise CircuitError(
+                    f"node '{node}' cannot be suppressed at {describe_frequencies(self.f[failed])}: what is left would "
+                    "have no admittance matrix, as when a series resonance shorts two nodes",
+                    node=node,
+                    frequencies=self.f[failed],
+                )
+            change = table[:, kept, :-1][:, :, group] @ x
+            table = table[:, kept][:, :, columns] - change
+            bound = bound[:, kept] + abs(change.diagonal(axis1=1, axis2=2))
+            names, going = [name for name, keep in zip(names, kept, strict=True) if keep], going[kept]
+        _refresh_diagonal(table, bound)
+        return self._of(self.f, table[:, :, :-1].copy(), names, table[:, :, -1].copy())
+
+    def ground(self, node: str, z0: Any = 50) -> Network:
+        """Delete a node's row and column: every other node becomes a port."""
+        (k,) = self._indices([node])
+        return self.to_network(self.nodes[:k] + self.nodes[k + 1 :], node, z0)
+
+    def to_network(self, ports: Sequence[str | tuple[str, str]], reference: str = "0", z0: Any = 50) -> Network:
+        """Each port is a node against `reference`, or a pair of nodes. All other nodes are suppressed."""
+        pairs = [self._indices(port if isinstance(port, tuple | list) else (port, reference)) for port in ports]
+        if not pairs or any(len(pair) != 2 or pair[0] == pair[1] for pair in pairs):
+            raise InputError("name at least one port, each a node other than the reference, or two different nodes")
+        names = names_or_numbers([self.nodes[plus] for plus, _ in pairs])
+        common, tops = pairs[0][1], [plus for plus, _ in pairs]
+        z0 = as_references(z0, len(self.f), len(pairs))
+        # A matrix of admittances says nothing of its noise.
+        unknown = DerivedNoise((), lambda: np.full((len(self.f), len(pairs), len(pairs)), np.nan, complex), False)
+        if all(minus == common for _, minus in pairs) and len(set(tops)) == len(tops):
+            try:
+                reduced = self.suppress(*(name for k, name in enumerate(self.nodes) if k != common and k not in tops))
+                order = reduced._indices([self.nodes[k] for k in tops])
+                return Network.from_y(self.f, reduced.y[:, order][:, :, order], z0, ports=names)._with(_noise=unknown)
+            except CircuitError:
+                pass  # there is no Y, but there may be an S
+        others = [k for k in range(len(self.nodes)) if k != common]
+        potential = np.eye(len(self.nodes))[:, others]
+        whole = Network.from_y(self.f, self.y[:, others][:, :, others])
+        outer = np.array([potential[plus] - potential[minus] for plus, minus in pairs])
+        return wire([whole], potential[others], outer, list(map(Outlet, names, z0.T)))._with(_noise=unknown)
+
+    def _indices(self, nodes: Sequence[str]) -> list[int]:
+        for node in map(str, nodes):
+            if node not in self.nodes:
+                raise CircuitError(f"there is no node '{node}'{suggestion(node, self.nodes)}", node=node)
+        return [self.nodes.index(str(node)) for node in nodes]
+
+    def _placed(self, names: Sequence[str], nodes: Sequence[str]) -> "Indefinite":
+        placement = _placement(names, nodes)
+        return self._of(self.f, placement.T @ self.y @ placement, nodes, self.currents @ placement)
+
+    def __repr__(self) -> str:
+        return f"<Indefinite: {len(self.nodes)} nodes, {len(self.f)} points, {describe_band(self.f)}>"
+
+    def __str__(self) -> str:
+        return display.matrices_as_text(self.f, self.y, self.nodes, np.full(self.y.shape[1:], -1))
+
+    def _repr_html_(self) -> str:
+        return display.matrices_as_html(repr(self)[1:-1], self.f, self.y, self.nodes, np.full(self.y.shape[1:], -1))
+
+
+def _placement(names: Sequence[str], nodes: Sequence[str]) -> Array:
+    return np.eye(len(nodes))[[nodes.index(name) for name in names]]
+
+
+def _refresh_diagonal(table: Array, bound: Array) -> None:
+    """Take each diagonal entry from its row's zero sum, where that cancels less than the entry itself has."""
+    k = np.arange(table.shape[1])
+    own = table[:, k, k]
+    table[:, k, k] = 0
+    row_bound = abs(table[:, :, :-1]).sum(axis=2)
+    table[:, k, k] = np.where(row_bound < bound, -table[:, :, :-1].sum(axis=2), own)
+    np.minimum(bound, row_bound, out=bound)
+
+
+def _next_to_go(table: Array, going: Array) -> Array:
+    """The node whose diagonal is soundest at every frequency; if none is, all of them at once, with pivoting."""
+    size = abs(table[:, going, :-1])
+    diagonal = size[:, np.arange(going.sum()), np.flatnonzero(going)]
+    soundness = (diagonal / np.maximum(size.max(axis=2), 1e-300)).min(axis=0)
+    if soundness.max() < _SOUND_PIVOT:
+        return going
+    return np.arange(len(going)) == np.flatnonzero(going)[soundness.argmax()]

@@ -1,0 +1,57 @@
+"""How a network's noise is held: as a two-port's listed parameters, or as a recipe that is followed on demand."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ymatrix.errors import InputError
+from ymatrix.network.arrays import Array, as_frequencies, frozen, per_frequency
+
+if TYPE_CHECKING:
+    from ymatrix.network.network import Network
+
+STANDARD_TEMPERATURE = 290.0
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Noise:
+    """A two-port's noise parameters, on frequencies of their own. `gamma_opt` refers to the real impedance `z0`."""
+
+    f: Array
+    nfmin_db: Array
+    gamma_opt: Array
+    rn: Array
+    z0: float
+
+    def __init__(self, f: Any, nfmin_db: Any, gamma_opt: Any, rn: Any, z0: float = 50.0) -> None:
+        f = as_frequencies(f)
+        if np.iscomplexobj(z0) or not 0 < z0 < np.inf:
+            raise InputError("the reference of gamma_opt must be a real, positive impedance")
+        given = {"nfmin_db": (nfmin_db, float), "gamma_opt": (gamma_opt, complex), "rn": (rn, float)}
+        for name, (values, dtype) in given.items():
+            array = per_frequency(name, values, f, dtype)
+            if not np.isfinite(array).all():
+                raise InputError(f"{name} must be finite")
+            vars(self)[name] = frozen(array.copy())
+        vars(self).update(f=f, z0=float(z0))
+
+    @property
+    def z_opt(self) -> Array:
+        """The source impedance that gives the least noise figure."""
+        is_open = self.gamma_opt == 1
+        return np.where(is_open, np.inf, self.z0 * (1 + self.gamma_opt) / np.where(is_open, 1, 1 - self.gamma_opt))
+
+    def gamma_for(self, z0: float) -> Array:
+        """`gamma_opt` for another real reference."""
+        step = (z0 - self.z0) / (z0 + self.z0)
+        return (self.gamma_opt - step) / (1 - step * self.gamma_opt)
+
+
+class DerivedNoise(NamedTuple):
+    """The noise of a network that was computed. Nobody pays for it until somebody asks."""
+
+    parents: tuple["Network", ...]
+    compute: Callable[[], Array]  # the correlation matrices; it may ask for those of the parents
+    keeps_thermal: bool = True  # passive parents at 290 K make a passive network at 290 K

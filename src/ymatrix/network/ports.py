@@ -1,0 +1,116 @@
+"""The same network seen through other ports: reordered, in mixed mode, or with another common terminal."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ymatrix.errors import InputError, choose
+from ymatrix.network.arrays import Array
+from ymatrix.network.connection import port_indices
+from ymatrix.network.network import Network, Port, as_references, names_or_numbers
+from ymatrix.network.noise import noise_correlation
+from ymatrix.network.noise_data import DerivedNoise
+from ymatrix.network.termination import Load, terminate
+from ymatrix.network.wiring import Outlet, outlets, wire
+
+# For each common terminal: the input, the output and the common one, as 0 for base or gate, 1 for
+# collector or drain, and 2 for emitter or source.
+_ROLES = [(0, 1, 2), (2, 1, 0), (0, 2, 1)]
+BIPOLAR, FIELD_EFFECT = ("emitter", "base", "collector"), ("source", "gate", "drain")
+TERMINALS = dict(zip(BIPOLAR + FIELD_EFFECT, _ROLES * 2, strict=True))
+
+
+def select_ports(net: Network, ports: Sequence[Port]) -> Network:
+    """The named ports, in that order. Any others are loaded with their reference impedances."""
+    order = port_indices(net, ports)
+    if not order or len(set(order)) != len(order):
+        raise InputError("name at least one port, and each only once")
+    if order == list(range(net.nports)):
+        return net
+    kind = net.kind if len(order) == net.nports and net.kind in ("y", "z") else "s"
+
+    def noise() -> Array:
+        loaded = terminate(net, [None if k in order else Load(net.z0[:, k]) for k in range(net.nports)])
+        place = np.argsort(np.argsort(order))
+        return noise_correlation(loaded)[:, place[:, None], place]
+
+    return net._with(
+        kind=kind,
+        _matrices=np.ascontiguousarray(net.to(kind)[:, order][:, :, order]),
+        z0=as_references(net.z0[:, order], len(net.f), len(order), net.waves),
+        ports=names_or_numbers([net.ports[k] for k in order]),
+        _noise=DerivedNoise((net,), noise),
+        common=None,
+    )
+
+
+def change_common(net: Network, to: str, *, given: str | None = None) -> Network:
+    """A transistor with another terminal common: "emitter", "base", "collector", "source", "gate" or "drain".
+
+    `given` is the common terminal of `net`: by default the one that it records, and else the emitter or source.
+    """
+    net._require_two_port("a change of common terminal")
+    to = _terminal(to)
+    old, new = TERMINALS[_terminal(given or net.common or "emitter")], TERMINALS[to]
+    if old == new:
+        return net._with(common=to)
+    potential = np.eye(3, 2)
+    inner, outer = (potential[list(roles[:2])] - potential[roles[2]] for roles in (old, new))
+    result = wire([net], inner, outer, [Outlet(str(k + 1), net.z0[:, k]) for k in (0, 1)])
+    kind = net.kind if np.isfinite(result.to(net.kind, "nan")).all() else "s"
+    return result._with(kind=kind, _matrices=result.to(kind), common=to, name=net.name, interpolation=net.interpolation)
+
+
+def mixed_mode(net: Network, pairs: Sequence[tuple[Port, Port]]) -> Network:
+    """Differential and common modes of (positive, negative) pairs of ports.
+
+    The result has each pair's differential port (`D1,3`), each one's common port (`C1,3`), and the rest (`S5`).
+    """
+    if not pairs or not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise InputError("pairs must be (positive, negative) ports, such as [(1, 3), (2, 4)]")
+    indices = [port_indices(net, pair) for pair in pairs]
+    paired = [k for pair in indices for k in pair]
+    if len(set(paired)) != len(paired):
+        raise InputError("a port can be in only one pair")
+    modes = [(mode, *pair) for mode in "DC" for pair in indices]
+    modes += [("S", k) for k in range(net.nports) if k not in paired]  # type: ignore[misc]
+    ports = []
+    for mode, *members in modes:
+        z0 = net.z0[:, members].sum(axis=1) / (4 if mode == "C" else 1)
+        ports.append(Outlet(mode + ",".join(str(k + 1) for k in members), z0))
+    return wire([net], np.eye(net.nports), _mode_voltages([port.name for port in ports]), ports)
+
+
+def single_ended(net: Network) -> Network:
+    """Undo `mixed_mode`, or the mixed-mode order of a Touchstone file, by the names of the ports."""
+    modes = parse_modes(net.ports)
+    if modes is None:
+        raise InputError("the ports are not a full set of modes, named like D1,2, C1,2 and S3")
+    ports = {}
+    for outlet, (mode, members) in zip(outlets(net, range(net.nports)), modes, strict=True):
+        if mode != "C":
+            ports |= {k: Outlet(str(k + 1), outlet.z0 / len(members)) for k in members}
+    return wire([net], _mode_voltages(net.ports), np.eye(net.nports), [ports[k] for k in range(net.nports)])
+
+
+def parse_modes(names: Sequence[str]) -> list[tuple[str, list[int]]] | None:
+    """Each name's mode and single-ended ports, from 0. None unless they cover every port exactly once."""
+    if not all(re.fullmatch(r"S[0-9]{1,9}|[DC][0-9]{1,9},[0-9]{1,9}", name) for name in names):
+        return None
+    modes = [(name[0], [int(number) - 1 for number in name[1:].split(",")]) for name in names]
+    differential, common = (sorted(sorted(members) for mode, members in modes if mode == each) for each in "DC")
+    covered = sorted(k for mode, members in modes if mode != "C" for k in members)
+    return modes if differential == common and covered == list(range(len(names))) else None
+
+
+def _mode_voltages(names: Sequence[str]) -> Array:
+    rows = np.zeros((len(names), len(names)))
+    for row, (mode, members) in zip(rows, parse_modes(names) or [], strict=True):
+        row[members] = {"D": [1, -1], "C": [0.5, 0.5], "S": [1]}[mode]
+    return rows
+
+
+def _terminal(name: str) -> str:
+    by_letter = {terminal[0]: terminal for terminal in TERMINALS}
+    return choose("the common terminal", by_letter.get(str(name).lower(), name), TERMINALS)

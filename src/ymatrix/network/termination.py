@@ -1,0 +1,165 @@
+"""A network with sources and loads on its ports. Values may be constants, (F,) arrays or functions of frequency."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ymatrix.errors import CircuitError, InputError
+from ymatrix.network import linear
+from ymatrix.network.arrays import Array, as_fraction, frozen, per_frequency
+from ymatrix.network.network import INNER_REFERENCE, Network
+from ymatrix.network.parameters import port_states
+from ymatrix.network.wiring import on_one_grid, outlets, wire
+from ymatrix.units import describe_frequencies
+
+
+@dataclass(frozen=True)
+class Source:
+    """A peak voltage `v` behind an impedance `z`."""
+
+    v: Any
+    z: Any = 0
+
+
+@dataclass(frozen=True)
+class CurrentSource:
+    """A peak current `i` into the port, with an impedance `z` across it."""
+
+    i: Any
+    z: Any = np.inf
+
+
+@dataclass(frozen=True)
+class Load:
+    """An impedance, or a one-port Network."""
+
+    z: Any
+
+
+@dataclass(frozen=True)
+class Short:
+    pass
+
+
+@dataclass(frozen=True)
+class Open:
+    pass
+
+
+Termination: TypeAlias = Source | CurrentSource | Load | Short | Open
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Peak voltage and current, and the mean power that flows into the network, each (F, N)."""
+
+    f: Array
+    v: Array
+    i: Array
+
+    @property
+    def power(self) -> Array:
+        return (self.v * self.i.conj()).real / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Thevenin:
+    """V = v + z I, with `v` (F, N) and `z` (F, N, N)."""
+
+    f: Array
+    v: Array
+    z: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Norton:
+    """I = y V - i, with `i` (F, N), the current that a short draws out, and `y` (F, N, N)."""
+
+    f: Array
+    i: Array
+    y: Array
+
+
+def solve(net: Network, terminations: Sequence[Termination]) -> Solution:
+    """Voltage, current and power at every port, given one termination for each."""
+    _require_one_each(net, terminations)
+    alpha, beta, drive = np.stack([_equation(net, each) for each in terminations], axis=-1)[..., None]
+    (v, i), (v_size, i_size) = port_states(net._matrices, net._form)
+    state, singular = linear.solve(alpha * v + beta * i, drive, abs(alpha) * v_size + abs(beta) * i_size)
+    if singular.any():
+        raise CircuitError(
+            f"these terminations give no single answer at {describe_frequencies(net.f[singular])}: an ideal source "
+            "meets a short or an open, a port floats, or the circuit resonates without loss",
+            frequencies=net.f[singular],
+        )
+    voltage, current = (v @ state)[..., 0], (i @ state)[..., 0]
+    alpha, beta, drive = alpha[..., 0], beta[..., 0], drive[..., 0]
+    # What a termination fixes is known exactly.
+    return Solution(net.f, frozen(np.where(beta == 0, drive, voltage)), frozen(np.where(alpha == 0, drive, current)))
+
+
+def terminate(net: Network, terminations: Sequence[Termination | None]) -> Network:
+    """The network that is left at the ports marked None. A source counts as its impedance."""
+    _require_one_each(net, terminations)
+    kept = [k for k, each in enumerate(terminations) if each is None]
+    closed = [k for k, each in enumerate(terminations) if each is not None]
+    loads = [_as_network(net, each) for each in terminations if each is not None]
+    each_port = np.eye(net.nports)
+    return wire([net, *loads], np.vstack([each_port, each_port[closed]]), each_port[kept], outlets(net, kept))
+
+
+def thevenin(net: Network, terminations: Sequence[Termination | None]) -> Thevenin:
+    """The open-circuit voltages and the impedance at the ports marked None."""
+    z = terminate(net, terminations).z
+    solution = solve(net, [Open() if each is None else each for each in terminations])
+    return Thevenin(net.f, solution.v[:, [each is None for each in terminations]], z)
+
+
+def norton(net: Network, terminations: Sequence[Termination | None]) -> Norton:
+    """The short-circuit currents and the admittance at the ports marked None."""
+    y = terminate(net, terminations).y
+    solution = solve(net, [Short() if each is None else each for each in terminations])
+    return Norton(net.f, -solution.i[:, [each is None for each in terminations]], y)
+
+
+def impedance_fraction(net: Network, what: str, z: Any) -> tuple[Array, Array]:
+    """An impedance in any accepted form, as V / I at the network's frequencies."""
+    if not isinstance(z, Network):
+        return as_fraction(per_frequency(what, z, net.f))
+    if on_one_grid([net, z])[1].nports != 1:
+        raise InputError(f"{what} must be a one-port, not a {z.nports}-port")
+    (v, i), _ = port_states(z._matrices, z._form)
+    v, i = v[:, 0, 0], i[:, 0, 0]
+    return as_fraction(np.where(i == 0, np.inf, v / np.where(i == 0, 1, i)))
+
+
+def _require_one_each(net: Network, terminations: Any) -> None:
+    if not isinstance(terminations, Sequence) or len(terminations) != net.nports:
+        raise InputError(f"a {net.nports}-port needs a list of {net.nports} terminations, one for each port")
+
+
+def _equation(net: Network, termination: Termination) -> Array:
+    """(3, F): alpha, beta and drive in alpha V + beta I = drive."""
+    if not isinstance(termination, Termination):
+        raise InputError(f"a termination is a Source, CurrentSource, Load, Short or Open, not {termination!r}")
+    z = 0 if isinstance(termination, Short) else np.inf if isinstance(termination, Open) else termination.z
+    beta, alpha = impedance_fraction(net, "an impedance", z)
+    drive = np.zeros(len(net.f), complex)
+    if isinstance(termination, Source | CurrentSource):
+        size, factor = (termination.v, alpha) if isinstance(termination, Source) else (termination.i, beta)
+        size = per_frequency("a source", size, net.f)
+        if not np.isfinite(size).all():
+            raise InputError("a source must be finite")
+        drive = size * factor
+    return np.array([alpha, beta, drive])
+
+
+def _as_network(net: Network, termination: Termination) -> Network:
+    alpha, beta, _ = _equation(net, termination)
+    if isinstance(given := getattr(termination, "z", None), Network):
+        return given  # with its own noise
+    if not (total := beta + INNER_REFERENCE * alpha).all():
+        raise InputError(f"a termination of exactly -{INNER_REFERENCE:g} ohms is not supported")
+    return Network.from_s(net.f, (beta - INNER_REFERENCE * alpha) / total)._with(tolerance=0.0)
