@@ -1,0 +1,1 @@
+"""Circuits: their elements, their equations, and the ways to solve them."""

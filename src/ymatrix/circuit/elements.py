@@ -1,0 +1,136 @@
+"""Elements as plain data. Their equations are in stamps.py."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from ymatrix.errors import NOWHERE, Origin
+from ymatrix.network.network import Network
+
+Nodes: TypeAlias = tuple[str, ...]
+Value: TypeAlias = Any  # a float, or one of its stand-ins: see network/dual.py
+
+GROUND = "0"
+GROUND_NAMES = ("0", "gnd", "gnd!")
+
+
+def node_name(name: object) -> str:
+    """Nodes ignore letter case, as in SPICE."""
+    text = str(name).lower()
+    return GROUND if text in GROUND_NAMES else text
+
+
+class Resistor(NamedTuple):
+    name: str
+    nodes: Nodes
+    value: Value
+    origin: Origin = NOWHERE
+    temperature: float | None = None  # None is the circuit's, and 0 is noiseless
+
+
+class Capacitor(NamedTuple):
+    name: str
+    nodes: Nodes
+    value: Value
+    origin: Origin = NOWHERE
+
+
+class Inductor(NamedTuple):
+    name: str
+    nodes: Nodes
+    value: Value
+    origin: Origin = NOWHERE
+
+
+class Coupling(NamedTuple):
+    name: str
+    inductors: tuple[str, ...]
+    value: Value
+    origin: Origin = NOWHERE
+    nodes: Nodes = ()
+
+
+class Control(NamedTuple):
+    """The voltage across two nodes, or else the current through an element."""
+
+    nodes: Nodes = ()
+    element: str = ""
+    weight: Value = 1
+
+
+class Controlled(NamedTuple):
+    """A voltage or a current of value * response(s) * the weighted sum of the controls: E, F, G, H and their kin."""
+
+    name: str
+    nodes: Nodes
+    value: Value
+    is_voltage: bool
+    controls: tuple[Control, ...]
+    response: Callable[[Any], Any] | None = None
+    origin: Origin = NOWHERE
+
+
+class VoltageSource(NamedTuple):
+    name: str
+    nodes: Nodes
+    ac: complex = 0
+    resistance: Value = 0.0
+    origin: Origin = NOWHERE
+
+
+class CurrentSource(NamedTuple):
+    name: str
+    nodes: Nodes
+    ac: complex = 0
+    noise: Value = 0.0  # A²/Hz
+    origin: Origin = NOWHERE
+
+
+class Line(NamedTuple):
+    name: str
+    nodes: Nodes
+    z0: Value
+    td: Value
+    origin: Origin = NOWHERE
+
+
+class Block(NamedTuple):
+    name: str
+    nodes: Nodes  # a pair for each port
+    network: Network
+    interpolation: str | None = None
+    origin: Origin = NOWHERE
+
+
+class CircuitPort(NamedTuple):
+    nodes: Nodes
+    z0: Any = 50.0
+    name: str = ""
+
+
+Element: TypeAlias = Resistor | Capacitor | Inductor | Coupling | Controlled | VoltageSource | CurrentSource | Line | Block
+
+
+def variables(element: Element) -> dict[str, str]:
+    """The element's values that can be varied: the name of each, and its field."""
+    if isinstance(element, Line):
+        return {f"{element.name}.z0": "z0", f"{element.name}.td": "td"}
+    return {} if isinstance(element, VoltageSource | CurrentSource | Block) else {element.name: "value"}
+
+
+def nodes_of(element: Element) -> Nodes:
+    """Its terminals, and the nodes that it only senses."""
+    controls = element.controls if isinstance(element, Controlled) else ()
+    return element.nodes + tuple(node for control in controls for node in control.nodes)
+
+
+def instantiated(element: Element, prefix: str, rename: Callable[[str], str]) -> Element:
+    """The element as a part of a subcircuit call."""
+    changes: dict[str, Any] = {"name": prefix + element.name, "nodes": tuple(map(rename, element.nodes))}
+    if isinstance(element, Coupling):
+        changes["inductors"] = tuple(prefix + name for name in element.inductors)
+    if isinstance(element, Controlled):
+        changes["controls"] = tuple(
+            Control(tuple(map(rename, nodes)), sensed and prefix + sensed, weight)
+            for nodes, sensed, weight in element.controls
+        )
+    return element._replace(**changes)

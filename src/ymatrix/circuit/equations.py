@@ -1,0 +1,139 @@
+"""A circuit's equations, as a list of terms.
+
+A term adds `scale * shape(f) * (x[c+] - x[c-])` to row r+, and takes it from row r-. A node's row is the
+sum of the currents that leave it. Index 0 is ground; the other unknowns are node voltages, branch
+currents and waves.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import count
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ymatrix.circuit.elements import GROUND, Element, Nodes, Value
+from ymatrix.errors import CircuitError
+from ymatrix.network.arrays import Array
+from ymatrix.network.dual import Dual, plain
+from ymatrix.network.network import Network
+from ymatrix.units import describe_frequencies
+
+Pair: TypeAlias = tuple[int, int]
+
+ONE, S, INVERSE_S, FIRST_TABLE = range(4)  # the shapes
+
+
+class Axis(NamedTuple):
+    f: Array
+    s: Any
+
+
+class Table(NamedTuple):
+    """Shapes of an element's own: `evaluate` gives `columns` of them."""
+
+    owner: Element
+    columns: int
+    evaluate: Callable[[Axis], Any]
+
+
+class Terms:
+    def __init__(self) -> None:
+        self.numbers: list[int] = []  # six to a term, as the native code takes them
+        self.scales: list[Value] = []
+
+    def add(self, rows: Pair, columns: Pair, shape: int, scale: Value, tag: int = 0) -> None:
+        self.numbers += (*rows, *columns, shape, tag)
+        self.scales.append(scale)
+
+    def array(self) -> Array:
+        return np.fromiter(self.numbers, np.int32, len(self.numbers)).reshape(-1, 6)
+
+    def scale_rows(self, draws: int = 1) -> Array:
+        """(draws, terms), whether each scale is a float, a Dual or a column of draws."""
+        if draws == 1 and not {Dual, np.ndarray} & set(map(type, self.scales)):
+            return np.array([self.scales], float)
+        rows = np.empty((draws, len(self.scales)))
+        for k, scale in enumerate(self.scales):
+            rows[:, k : k + 1] = plain(scale)
+        return rows
+
+
+class Equations:
+    def __init__(self, temperature: float, *, noisy: bool = False, driven: bool = False) -> None:
+        self.temperature, self.noisy = temperature, noisy
+        # A node is known by its name, and any other unknown by (element, number).
+        self.unknowns: dict[str | tuple[str, int], int] = defaultdict(count(1).__next__, {GROUND: 0})
+        self.matrix, self.noise = Terms(), Terms()  # noise: the correlation of two rows' sources, over k * 290 K
+        self.tables: list[Table] = []
+        self.shape_count = FIRST_TABLE
+        self.wires: list[Pair] = []
+        self.branches: list[tuple[int, int, int]] = []  # a current, and its nodes
+        self.waves: list[tuple[int, int, int]] = []  # a wave, and its nodes
+        self.border: list[int] = []  # the unknowns that stay: one for each port, or the drive
+        self.port_currents: list[tuple[int, int, int]] = []  # a sensed source that a port replaced: current, port, sign
+        self.sensed: dict[str, Element] = {}  # the elements whose currents others need
+        self.blocks: dict[tuple[Network, str | None], int] = {}  # the first shape of each set of data
+        self.thermal = True  # nothing so far but passive parts at 290 K
+        self.drive = self.extra("", 0) if driven else None
+        if self.drive:
+            self.border.append(self.drive[0])
+
+    def pair(self, nodes: Nodes) -> Pair:
+        return self.unknowns[nodes[0]], self.unknowns[nodes[1]]
+
+    def extra(self, owner: str, number: int = 0) -> Pair:
+        return self.unknowns[owner.lower(), number], 0
+
+    def admittance(self, nodes: Nodes, shape: int, scale: Value) -> None:
+        # Most of a large circuit passes through here, so this is Terms.add written out.
+        plus, minus, matrix = self.unknowns[nodes[0]], self.unknowns[nodes[1]], self.matrix
+        matrix.numbers += (plus, minus, plus, minus, shape, 0)
+        matrix.scales.append(scale)
+
+    def branch(self, element: Element) -> Pair:
+        """A current through the element, whose row starts as the voltage across it."""
+        current, nodes = self.extra(element.name), self.pair(element.nodes)
+        self.matrix.add(nodes, current, ONE, 1)
+        self.matrix.add(current, nodes, ONE, 1)
+        self.branches.append((current[0], *nodes))
+        return current
+
+    def table(self, owner: Element, columns: int, evaluate: Callable[[Axis], Any]) -> int:
+        """Returns the first of the new shapes."""
+        self.tables.append(Table(owner, columns, evaluate))
+        self.shape_count += columns
+        return self.shape_count - columns
+
+    def evaluate_tables(self, f: Array) -> list[Any]:
+        """Each table shape at f: (F,), (draws, F), or a Dual."""
+        axis, shapes = Axis(f, 2j * np.pi * f), []
+        for table in self.tables:
+            with np.errstate(all="ignore"):
+                shapes += list(table.evaluate(axis))
+        return shapes
+
+    def describe(self, unknown: int) -> tuple[str, str | None]:
+        """An unknown in the user's terms, and its node if it is one."""
+        key = list(self.unknowns)[unknown]
+        if isinstance(key, str):
+            return f"node '{key}'", key
+        return (f"element '{key[0].upper()}'" if key[0] else f"port {key[1] + 1}"), None
+
+
+def stack_shapes(shapes: Sequence[Any], points: int, draws: int = 1) -> Array:
+    """(shapes, F), or (shapes, draws * F) if any of them differs between draws."""
+    rows = draws if any(np.ndim(plain(shape)) == 2 for shape in shapes) else 1
+    stacked = np.empty((len(shapes), rows, points), complex)
+    for k, shape in enumerate(shapes):
+        stacked[k] = plain(shape)
+    return stacked.reshape(len(shapes), rows * points)
+
+
+def require_finite(element: Element, values: Any, f: Array) -> Any:
+    """Passes on the values of a response."""
+    if isinstance(plain(values), np.ndarray | float | complex) and not (finite := np.isfinite(plain(values))).all():
+        bad = f[~np.atleast_2d(finite & np.ones(len(f), bool)).all(axis=0)]
+        message = f"the response of {element.name} has no finite value at {describe_frequencies(bad)}"
+        raise CircuitError(message, element.origin, frequencies=bad)
+    return values

@@ -1,0 +1,86 @@
+"""A circuit's indefinite admittance matrix, by inspection."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ymatrix import _native, limits
+from ymatrix.circuit.elements import GROUND, Element, Inductor, Nodes, Resistor, VoltageSource, nodes_of
+from ymatrix.circuit.equations import INVERSE_S, Equations, stack_shapes
+from ymatrix.circuit.stamps import stamp_all
+from ymatrix.errors import CircuitError
+from ymatrix.network import linear
+from ymatrix.network.arrays import Array
+from ymatrix.network.indefinite import Indefinite
+from ymatrix.network.noise_data import STANDARD_TEMPERATURE
+from ymatrix.units import describe_frequencies
+
+
+def indefinite_equations(elements: Sequence[Element], ports: Sequence[Nodes], *, driven: bool) -> tuple[Equations, list[str]]:
+    """The equations, and the nodes in the order that they were met, with ground last."""
+    eq = stamp_all(Equations(STANDARD_TEMPERATURE, driven=driven), elements, ports)
+    for element in elements:
+        is_short = isinstance(element, Resistor | Inductor) and element.value == 0
+        is_ideal = isinstance(element, VoltageSource) and element.resistance == 0
+        if (is_short or is_ideal) and eq.pair(element.nodes) in eq.wires:
+            raise no_admittance_form(element)
+    nodes = dict.fromkeys(node for element in elements for node in nodes_of(element))
+    if not nodes:
+        raise CircuitError("the circuit has no elements")
+    return eq, sorted(nodes, key=lambda node: node == GROUND)
+
+
+def no_admittance_form(element: Element, f: Sequence[float] | Array = ()) -> CircuitError:
+    where = f" at {describe_frequencies(f)}" if len(f) else ""
+    return CircuitError(
+        f"{element.name} has no admittance form{where}: it fixes a voltage whatever the current, as a voltage source, "
+        "a wire or a perfect transformer does. Give it some resistance, or use sweep, which needs no admittances",
+        element.origin,
+        frequencies=f,
+    )
+
+
+def owner_of(eq: Equations, elements: Sequence[Element], unknown: int) -> Element:
+    name = list(eq.unknowns)[unknown][0]
+    return next(element for element in elements if element.name.lower() == name)
+
+
+def by_inspection(elements: Sequence[Element], ports: Sequence[Nodes], f: Array) -> Indefinite:
+    eq, nodes = indefinite_equations(elements, ports, driven=True)
+    size, terms = len(eq.unknowns), eq.matrix.array()
+    limits.MATRIX_ENTRIES.check(len(f) * size * size)
+    if f[0] == 0 and (terms[:, 4] == INVERSE_S).any():
+        raise no_admittance_form(next(element for element in elements if isinstance(element, Inductor)), f[:1])
+    s = 2j * np.pi * f
+    shapes = np.vstack([np.ones(len(f)), s, 1 / np.where(f > 0, s, 1), stack_shapes(eq.evaluate_tables(f), len(f))])
+    whole, bounds = np.zeros((size, size, len(f)), complex), np.zeros((size, size, len(f)))
+    coefficients = eq.matrix.scale_rows().T * shapes[terms[:, 4]]
+    for row, column, sign in ((0, 2, 1), (0, 3, -1), (1, 2, -1), (1, 3, 1)):
+        np.add.at(whole, (terms[:, row], terms[:, column]), sign * coefficients)
+        np.add.at(bounds, (terms[:, row], terms[:, column]), abs(coefficients))
+    # So far ground's row and column also hold the far ends of currents and waves. The zero sums give its own.
+    live = [eq.unknowns[node] for node in nodes if node != GROUND]
+    columns = [*live, *eq.border]
+    table = np.moveaxis(whole[np.ix_(live, columns)], 2, 0)
+    for group in _groups_of_extras(eq, terms):
+        own, own_bounds, outward, inward = (
+            np.moveaxis(source[np.ix_(i, j)], 2, 0)
+            for source, i, j in ((whole, group, group), (bounds, group, group), (whole, group, columns), (whole, live, group))
+        )
+        x, singular = linear.solve(own, outward, own_bounds)
+        if singular.any():
+            raise no_admittance_form(owner_of(eq, elements, group[0]), f[singular])
+        table = table - inward @ x
+    if GROUND in nodes:
+        table = np.insert(table, len(live), -table[:, :, :-1].sum(axis=2), axis=2)
+        table = np.concatenate([table, -table.sum(axis=1, keepdims=True)], axis=1)
+    return Indefinite._of(f, table[:, :, :-1].copy(), nodes, -table[:, :, -1])
+
+
+def _groups_of_extras(eq: Equations, terms: Array) -> list[list[int]]:
+    """The currents and waves, in groups that depend on each other."""
+    is_extra = np.array([not isinstance(key, str) for key in eq.unknowns])
+    is_extra[eq.border] = False
+    links = np.ascontiguousarray(terms[is_extra[terms[:, 0]] & is_extra[terms[:, 2]]][:, [0, 2]])
+    labels = _native.components(len(is_extra), links)
+    return [np.flatnonzero(labels == label).tolist() for label in np.unique(labels[is_extra])]

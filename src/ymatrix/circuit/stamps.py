@@ -1,0 +1,220 @@
+"""Each element's equations, stated once. Sweeps, formulas, noise and sensitivities all derive from these."""
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from ymatrix.circuit.elements import (
+    Block,
+    Capacitor,
+    Controlled,
+    Coupling,
+    CurrentSource,
+    Element,
+    Inductor,
+    Line,
+    Nodes,
+    Resistor,
+    Value,
+    VoltageSource,
+)
+from ymatrix.circuit.equations import INVERSE_S, ONE, Axis, Equations, Pair, S, require_finite
+from ymatrix.errors import CircuitError, FrequencyError, suggestion
+from ymatrix.network.dual import apply, is_symbolic, plain
+from ymatrix.network.network import INNER_REFERENCE, Network
+from ymatrix.network.noise import is_thermal, noise_correlation
+from ymatrix.network.noise_data import STANDARD_TEMPERATURE
+
+BOLTZMANN = 1.380649e-23
+
+
+def stamp_all(eq: Equations, elements: Sequence[Element], ports: Sequence[Nodes] = ()) -> Equations:
+    """State every element, except the voltage sources that lie across the ports."""
+    eq.sensed = _sensed_elements(elements)
+    across = {nodes[::way]: (k, way) for k, nodes in enumerate(ports) for way in (1, -1)}
+    for element in elements:
+        if type(element) is VoltageSource and element.nodes in across:
+            eq.pair(element.nodes)
+            if element.name.lower() in eq.sensed:
+                eq.port_currents.append((eq.extra(element.name)[0], *across[element.nodes]))
+        else:
+            _STAMPS[type(element)](eq, element)
+    return eq
+
+
+def _sensed_elements(elements: Sequence[Element]) -> dict[str, Element]:
+    users = [element for element in elements if type(element) is Coupling or type(element) is Controlled]
+    by_name = {element.name.lower(): element for element in elements} if users else {}
+    sensed = {}
+    for user in users:
+        for name in user.inductors if isinstance(user, Coupling) else [c.element for c in user.controls if c.element]:
+            found = by_name.get(name.lower())
+            if found is None or not _can_sense(user, found):
+                known = [element.name for element in elements if _can_sense(user, element)]
+                needs = "an inductor" if isinstance(user, Coupling) else "a voltage source, resistor or inductor"
+                message = f"{user.name} refers to '{name}', which is not {needs} here{suggestion(name, known)}"
+                raise CircuitError(message, user.origin)
+            sensed[name.lower()] = found
+    return sensed
+
+
+def _can_sense(user: Element, element: Element) -> bool:
+    if isinstance(element, Inductor) or isinstance(user, Coupling):
+        return isinstance(element, Inductor)
+    return isinstance(element, VoltageSource | Resistor) or (isinstance(element, Controlled) and element.is_voltage)
+
+
+def _ever(test: Callable[[Any], Any], value: Value) -> bool:
+    """Whether a test holds for the value, in any draw. Nothing is assumed of a symbol."""
+    return test(value) if type(value) is float else not is_symbolic(value) and bool(np.any(test(plain(value))))
+
+
+def _impedance(eq: Equations, element: Element, value: Value, shape: int, inverse_shape: int) -> Pair | None:
+    """value * shape between the element's nodes. Returns its current, if that became an unknown."""
+    if not (eq.sensed and element.name.lower() in eq.sensed):
+        if type(value) is float and value == 0:
+            eq.wires.append(eq.pair(element.nodes))
+            return None
+        if type(value) is float or not _ever(lambda x: x == 0, value):
+            eq.admittance(element.nodes, inverse_shape, 1 / value)
+            return None
+    current = eq.branch(element)
+    eq.matrix.add(current, current, shape, -value)
+    return current
+
+
+def _thermal_noise(eq: Equations, element: Element, ohms: float, current: Pair | None, kelvin: float | None) -> None:
+    density = 4 * (eq.temperature if kelvin is None else kelvin) / STANDARD_TEMPERATURE
+    if ohms:
+        rows = current or eq.pair(element.nodes)
+        eq.noise.add(rows, rows, ONE, density * abs(ohms if current else 1 / ohms))
+
+
+def _resistor(eq: Equations, element: Resistor) -> None:
+    value = element.value
+    current = _impedance(eq, element, value, ONE, ONE)
+    if element.temperature not in (None, STANDARD_TEMPERATURE) or (type(value) is float and value < 0):
+        eq.thermal = False
+    if eq.noisy:
+        _thermal_noise(eq, element, value, current, element.temperature)
+
+
+def _capacitor(eq: Equations, element: Capacitor) -> None:
+    eq.admittance(element.nodes, S, element.value)
+
+
+def _inductor(eq: Equations, element: Inductor) -> None:
+    _impedance(eq, element, element.value, S, INVERSE_S)
+
+
+def _coupling(eq: Equations, element: Coupling) -> None:
+    if _ever(lambda k: abs(k) > 1, element.value):
+        worst = np.max(abs(plain(element.value)))
+        raise CircuitError(f"the coupling {element.name} must be from -1 to 1, but reaches {worst:g}", element.origin)
+    inductors: list[Any] = [eq.sensed[name.lower()] for name in element.inductors]
+    if len({inductor.name for inductor in inductors}) < max(len(inductors), 2):
+        raise CircuitError(f"{element.name} must couple two or more different inductors", element.origin)
+    for a, b in combinations(inductors, 2):
+        product = a.value * b.value
+        if _ever(lambda x: x < 0, product):
+            raise CircuitError(f"{element.name} couples a negative inductance to a positive one", element.origin)
+        mutual, first, second = element.value * apply("sqrt", product), eq.extra(a.name), eq.extra(b.name)
+        eq.matrix.add(first, second, S, -mutual)
+        eq.matrix.add(second, first, S, -mutual)
+
+
+def _controlled(eq: Equations, element: Controlled) -> None:
+    eq.thermal = False
+    rows, gain = (eq.branch(element), -element.value) if element.is_voltage else (eq.pair(element.nodes), element.value)
+    shape = ONE
+    if response := element.response:
+        shape = eq.table(element, 1, lambda axis: [require_finite(element, response(axis.s), axis.f)])
+    for nodes, sensed, weight in element.controls:
+        eq.matrix.add(rows, eq.extra(sensed) if sensed else eq.pair(nodes), shape, gain * weight)
+
+
+def _voltage_source(eq: Equations, element: VoltageSource) -> None:
+    if eq.drive and element.ac:
+        current = eq.branch(element)
+        eq.matrix.add(current, current, ONE, -element.resistance)
+        eq.matrix.add(current, eq.drive, eq.table(element, 1, lambda axis: [element.ac]), -1)
+        return
+    own_current = _impedance(eq, element, element.resistance, ONE, ONE)
+    if eq.noisy:
+        _thermal_noise(eq, element, element.resistance, own_current, None)
+
+
+def _current_source(eq: Equations, element: CurrentSource) -> None:
+    rows = eq.pair(element.nodes)
+    if eq.drive and element.ac:
+        eq.matrix.add(rows, eq.drive, eq.table(element, 1, lambda axis: [element.ac]), 1)
+    if _ever(lambda density: density != 0, element.noise):
+        eq.thermal = False
+        eq.noise.add(rows, rows, ONE, element.noise / (BOLTZMANN * STANDARD_TEMPERATURE))
+
+
+def _scattering(eq: Equations, element: Element, reference: Value, entries: dict[Pair, int]) -> list[Pair]:
+    """b = S a, in volts, with a = V - b. `entries` gives the shapes of S. This form needs no Y or Z.
+
+    Returns the outgoing waves.
+    """
+    ports = [element.nodes[k : k + 2] for k in range(0, len(element.nodes), 2)]
+    pairs, waves = list(map(eq.pair, ports)), [eq.extra(element.name, k) for k in range(len(ports))]
+    for nodes, pair, wave in zip(ports, pairs, waves, strict=True):
+        eq.admittance(nodes, ONE, 1 / reference)
+        eq.matrix.add(pair, wave, ONE, -2 / reference)
+        eq.matrix.add(wave, wave, ONE, 1)
+        eq.waves.append((wave[0], *pair))
+    for (i, j), shape in entries.items():
+        eq.matrix.add(waves[i], pairs[j], shape, -1)
+        eq.matrix.add(waves[i], waves[j], shape, 1)
+    return waves
+
+
+def _line(eq: Equations, element: Line) -> None:
+    if _ever(lambda z0: z0 <= 0, element.z0):
+        raise CircuitError(f"the line {element.name} needs a positive impedance", element.origin)
+    shape = eq.table(element, 1, lambda axis: [apply("exp", -axis.s * element.td)])
+    _scattering(eq, element, element.z0, {(0, 1): shape, (1, 0): shape})
+
+
+def _block(eq: Equations, element: Block) -> None:
+    n = element.network.nports
+
+    def resampled(axis: Axis) -> Network:
+        try:
+            return element.network.interpolate(axis.f, element.interpolation)
+        except FrequencyError as error:
+            raise FrequencyError(f"{element.name}: {error}", element.origin, frequencies=error.frequencies) from None
+
+    def columns(axis: Axis) -> Any:
+        net = resampled(axis)
+        matrices = [net._inner_s]
+        if eq.noisy:
+            warmth = eq.temperature / STANDARD_TEMPERATURE if is_thermal(net) else 1
+            matrices.append(noise_correlation(net) * warmth)
+        return [column for matrix in matrices for column in matrix.reshape(-1, n * n).T]
+
+    key = (element.network, element.interpolation)
+    if key not in eq.blocks:
+        eq.blocks[key] = eq.table(element, n * n * (2 if eq.noisy else 1), columns)
+    entries = {(i, j): eq.blocks[key] + i * n + j for i in range(n) for j in range(n)}
+    waves = _scattering(eq, element, INNER_REFERENCE, entries)
+    if eq.noisy:
+        for (i, j), shape in entries.items():
+            eq.noise.add(waves[i], waves[j], shape + n * n, INNER_REFERENCE)
+
+
+_STAMPS: dict[type, Callable[[Equations, Any], None]] = {
+    Resistor: _resistor,
+    Capacitor: _capacitor,
+    Inductor: _inductor,
+    Coupling: _coupling,
+    Controlled: _controlled,
+    VoltageSource: _voltage_source,
+    CurrentSource: _current_source,
+    Line: _line,
+    Block: _block,
+}

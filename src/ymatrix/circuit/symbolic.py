@@ -1,0 +1,219 @@
+"""A circuit's parameters and gains as formulas, from the same equations as the sweep."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ymatrix.circuit.elements import GROUND, Block, Control, Controlled, Element, Nodes, variables
+from ymatrix.circuit.equations import ONE, Axis, Equations
+from ymatrix.circuit.inspection import indefinite_equations, no_admittance_form, owner_of
+from ymatrix.circuit.polynomials import Minors, Row, sympy, tidy_ratio, too_large
+from ymatrix.circuit.stamps import stamp_all
+from ymatrix.circuit.sweep import require_nodes
+from ymatrix.circuit.topology import number_unknowns
+from ymatrix.circuit.variation import changed, replacing
+from ymatrix.errors import CircuitError, InputError, UndefinedParameters, choose
+from ymatrix.network import parameters
+from ymatrix.network.noise_data import STANDARD_TEMPERATURE
+
+if TYPE_CHECKING:
+    from ymatrix.circuit.circuit import Circuit, Ports
+
+FIGURES = ("voltage", "current", "transducer", "available", "operating", "z_in", "z_out")
+
+_MOST_ELEMENTS = 200
+_MOST_SYMBOLS = 40
+_MOST_UNKNOWNS = 60
+
+s = sympy.Symbol("s")
+
+
+def formula(circuit: "Circuit", what: str, ports: "Ports", z0: Any, numeric: Iterable[str], zs: Any, zl: Any) -> Any:
+    what = choose("what", what, (*parameters.KINDS, "indefinite", *FIGURES))
+    if len(circuit._elements) > _MOST_ELEMENTS:
+        raise too_large()
+    numbers = circuit._variables().match_all(numeric)
+    elements = _with_symbols(circuit._parts(), numbers)
+    if what == "indefinite":
+        return _indefinite(elements, circuit.ports)
+    setup = circuit._setup(0, ports, z0)
+    eq = stamp_all(Equations(STANDARD_TEMPERATURE), elements, setup.pairs)
+    require_nodes(eq, elements, [node for pair in setup.pairs for node in pair], setup.origin)
+    system = _System(eq, setup.pairs, as_floats=bool(numbers))
+    if what in FIGURES:
+        return _figure(system, what, _termination(zs, "Z_S"), _termination(zl, "Z_L"))
+    parameters.require_fit(what, len(setup.ports))
+    return _parameters(system, what, [_exact(value) for value in setup.z0[0]])
+
+
+def _exact(number: Any) -> Any:
+    """The decimal that the user wrote, as a fraction."""
+    value = complex(number)
+    return sympy.Rational(repr(value.real)) + sympy.I * sympy.Rational(repr(value.imag))
+
+
+def _rational(expression: Any) -> Any:
+    expression = sympy.sympify(expression, strict=True)
+    return expression.xreplace({number: _exact(number) for number in expression.atoms(sympy.Float)})
+
+
+def _termination(given: Any, name: str) -> tuple[Any, Any]:
+    """An impedance as V / I."""
+    if given is None or isinstance(given, str | sympy.Basic):
+        return given if isinstance(given, sympy.Basic) else sympy.Symbol(given or name), 1
+    return (1, 0) if np.isinf(given) else (_exact(given), 1)
+
+
+def _with_symbols(elements: list[Element], numbers: list[str]) -> list[Element]:
+    """A data block becomes its Y parameters, as symbols such as S1_y21."""
+    values = {
+        name.lower(): _exact(getattr(element, field)) if name in numbers else sympy.Symbol(name)
+        for element in elements
+        for name, field in variables(element).items()
+    }
+    result = []
+    for element in changed(elements, {key: partial(replacing, value) for key, value in values.items() if value != 0}):
+        if not isinstance(element, Block):
+            result.append(element)
+            continue
+        pairs = [element.nodes[k : k + 2] for k in range(0, len(element.nodes), 2)]
+        for i, rows in enumerate(pairs, 1):
+            for j, columns in enumerate(pairs, 1):
+                name = f"{element.name}_y{i}{j}"
+                result.append(Controlled(name, rows, sympy.Symbol(name), False, (Control(columns),)))
+    return result
+
+
+def _entries(eq: Equations, place: Sequence[int]) -> dict[tuple[int, int], Any]:
+    axis = Axis(np.zeros(0), s)
+    shapes = [1, s, 1 / s, *(shape for table in eq.tables for shape in table.evaluate(axis))]
+    entries: dict[tuple[int, int], Any] = defaultdict(int)
+    for (*indices, shape, _), scale in zip(eq.matrix.array().tolist(), eq.matrix.scales, strict=True):
+        coefficient = _rational(scale) * _rational(shapes[shape])
+        for row, column, sign in ((0, 2, 1), (0, 3, -1), (1, 2, -1), (1, 3, 1)):
+            entries[place[indices[row]], place[indices[column]]] += sign * coefficient
+    return entries
+
+
+class _System:
+    """The circuit's rows, with each port's V and I as two more unknowns. A port equation is a row over those."""
+
+    def __init__(self, eq: Equations, ports: Sequence[Nodes], as_floats: bool) -> None:
+        self.nports, self.as_floats = len(ports), as_floats
+        for k, nodes in enumerate(ports):
+            voltage, current = eq.extra("", 2 * k), eq.extra("", 2 * k + 1)
+            eq.border += [voltage[0], current[0]]
+            eq.matrix.add(eq.pair(nodes), current, ONE, -1)
+            eq.matrix.add(voltage, eq.pair(nodes), ONE, 1)
+            eq.matrix.add(voltage, voltage, ONE, -1)
+        for sensed, k, sign in eq.port_currents:
+            eq.matrix.add((sensed, 0), (sensed, 0), ONE, sign)
+            eq.matrix.add((sensed, 0), eq.extra("", 2 * k + 1), ONE, 1)
+        place, _, count = number_unknowns(eq, eq.matrix.array(), np.array(eq.wires, np.int32).reshape(-1, 2))
+        self._first = count + 1
+        self._entries = {key: value for key, value in _entries(eq, place.tolist()).items() if all(key) and value != 0}
+        symbols = set().union(*(value.free_symbols for value in self._entries.values()))
+        if count > _MOST_UNKNOWNS or len(symbols) > _MOST_SYMBOLS:
+            raise too_large()
+
+    def quantity(self, port: int, on_voltage: Any, on_current: Any) -> Row:
+        return {self._first + 2 * port: on_voltage, self._first + 2 * port + 1: on_current}
+
+    def determinants(self, choices: Sequence[Sequence[Row]]) -> list[Any]:
+        """For each choice of N port equations, the determinant of the whole system."""
+        rows: dict[int, Row] = {row: {} for row in [*range(1, self._first), *range(self._first, self._first + 2 * self.nports, 2)]}
+        for (row, column), value in self._entries.items():
+            rows[row][column] = value
+        groups = [list(rows.values()), *choices]
+        values = list(dict.fromkeys(sympy.S(value) for group in groups for row in group for value in row.values()))
+        ring, polynomials = sympy.sring(values, field=True)
+        converted = dict(zip(values, polynomials, strict=True))
+        fixed, *finishes = (
+            [{column: converted[sympy.S(value)] for column, value in row.items() if value != 0} for row in group]
+            for group in groups
+        )
+        minors = Minors(fixed, ring.one, set(range(self._first, self._first + 2 * self.nports)))
+        return [minors.determinant(finish) for finish in finishes]
+
+    def ratio(self, top: Any, bottom: Any) -> Any:
+        return tidy_ratio(top, bottom, s, self.as_floats)
+
+
+def _parameters(system: _System, kind: str, z0: list[Any]) -> Any:
+    """By Cramer's rule: entry (i, j) replaces the equation of independent quantity j with dependent quantity i."""
+    n = system.nports
+    port, which, sign = (column.astype(int).tolist() for column in parameters.quantities(kind, n))
+    rows, sizes = [], []
+    for k, second, way in zip(port, which, sign, strict=True):
+        if kind in parameters.WAVE_KINDS:
+            rows.append(system.quantity(k, 1, -sympy.conjugate(z0[k]) if second else z0[k]))
+        else:
+            rows.append(system.quantity(k, way * (1 - second), way * second))
+        sizes.append(sympy.sqrt(sympy.re(z0[k])) if kind in parameters.WAVE_KINDS else 1)
+    given = rows[n:]
+    bottom, *tops = system.determinants([given, *([*given[:j], rows[i], *given[j + 1 :]] for i in range(n) for j in range(n))])
+    if not bottom:
+        error = UndefinedParameters(f"{kind.upper()} does not exist at any frequency: {parameters.WHY_UNDEFINED[kind]}")
+        error.kind, error.reason = kind, parameters.WHY_UNDEFINED[kind]
+        raise error
+    return sympy.Matrix(n, n, lambda i, j: system.ratio(tops[i * n + j], bottom) * (sizes[n + j] / sympy.S(sizes[i])))
+
+
+def _figure(system: _System, what: str, source: tuple[Any, Any], load: tuple[Any, Any]) -> Any:
+    if system.nports != 2:
+        raise InputError(f"gains need a two-port, and this is a {system.nports}-port")
+    v1, i1, v2, i2 = (system.quantity(port, 1 - second, second) for port in (0, 1) for second in (0, 1))
+    driven, loaded = system.quantity(0, source[1], source[0]), system.quantity(1, load[1], load[0])
+
+    def ratio(top: Sequence[Row], bottom: Sequence[Row]) -> Any:
+        above, below = system.determinants([top, bottom])
+        if not below:
+            raise CircuitError(f"'{what}' has no finite value for this circuit with these terminations")
+        return system.ratio(above, below)
+
+    def squared(value: Any) -> Any:
+        return sympy.Abs(value, evaluate=False) ** 2
+
+    def real(value: Any) -> Any:
+        return sympy.re(value, evaluate=not value.free_symbols)
+
+    if what in ("transducer", "available", "operating") and 0 in (source[1], load[1]):
+        raise InputError("a power gain needs a finite source and load")
+    zs, zl = sympy.S(source[0]), sympy.S(load[0])
+    z_in, z_out = partial(ratio, [v1, loaded], [i1, loaded]), partial(ratio, [driven, v2], [driven, i2])
+    return {
+        "voltage": lambda: ratio([v2, loaded], [v1, loaded]),
+        "current": lambda: ratio([i2, loaded], [i1, loaded]),
+        "z_in": z_in,
+        "z_out": z_out,
+        "transducer": lambda: 4 * real(zs) * real(zl) * squared(ratio([i2, loaded], [driven, loaded])),
+        "available": lambda: real(zs) * squared(ratio([v2, i2], [driven, i2])) / real(z_out()),
+        "operating": lambda: real(zl) * squared(ratio([i2, loaded], [i1, loaded])) / real(z_in()),
+    }[what]()
+
+
+def _indefinite(elements: list[Element], ports: Sequence[Nodes]) -> Any:
+    eq, nodes = indefinite_equations(elements, ports, driven=False)
+    size = len(eq.unknowns)
+    live = [eq.unknowns[node] for node in nodes if node != GROUND]
+    extras = [k for k in range(1, size) if k not in live]
+    if size > _MOST_UNKNOWNS or len(extras) > 8:
+        raise too_large()
+    entries = _entries(eq, range(size))
+    whole = sympy.Matrix(size, size, lambda i, j: entries[i, j])
+    y = whole[live, live]
+    for group in whole[extras, extras].connected_components() if extras else ():
+        own = [extras[k] for k in group]
+        if len(own) > 3:
+            raise too_large()
+        determinant = sympy.expand(whole[own, own].det(method="berkowitz"))
+        if determinant == 0:
+            raise no_admittance_form(owner_of(eq, elements, own[0]))
+        y -= (whole[live, own] * whole[own, own].adjugate() * whole[own, live] / determinant).applyfunc(sympy.factor_terms)
+    if GROUND in nodes:
+        y = y.row_join(-y * sympy.ones(len(live), 1))
+        y = y.col_join(-sympy.ones(1, len(live)) * y)
+    return y
