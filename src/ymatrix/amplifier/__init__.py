@@ -1,0 +1,1 @@
+"""Gain, stability, matching and transistor models."""

@@ -1,0 +1,115 @@
+"""Hybrid-pi models from datasheet figures."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ymatrix.circuit.circuit import Circuit, as_value
+from ymatrix.circuit.elements import Capacitor, Control, Controlled, CurrentSource, Element, Resistor, Value
+from ymatrix.circuit.stamps import BOLTZMANN
+from ymatrix.errors import InputError
+from ymatrix.network.dual import plain
+from ymatrix.network.noise_data import STANDARD_TEMPERATURE
+
+CHARGE = 1.602176634e-19
+
+
+def hybrid_pi_bjt(
+    ic: float, beta: float, *, ft: float | None = None, cmu: float = 0, va: float | None = None, rb: float = 0, temperature: float = STANDARD_TEMPERATURE
+) -> Circuit:
+    """A bipolar transistor with the pins (b, c, e), and shot noise in both currents. See `Circuit.subcircuit`.
+
+    `ft` is the transition frequency, `cmu` the base-collector capacitance, `va` the Early voltage and `rb` the
+    base resistance. VT is k * temperature / q.
+    """
+    return _circuit("hybrid_pi_bjt", ic=ic, beta=beta, ft=ft, cmu=cmu, va=va, rb=rb, temperature=temperature)
+
+
+def hybrid_pi_fet(
+    gm: float,
+    *,
+    rds: float | None = None,
+    cgs: float = 0,
+    cgd: float = 0,
+    cds: float = 0,
+    rg: float = 0,
+    ig: float = 0,
+    gamma: float = 2 / 3,
+    temperature: float = STANDARD_TEMPERATURE,
+) -> Circuit:
+    """A FET with the pins (g, d, s). From a datasheet, cgd = Crss, cgs = Ciss - Crss and cds = Coss - Crss.
+
+    Its channel has the noise 4 k T gamma gm, and the gate leakage `ig` has shot noise.
+    """
+    return _circuit("hybrid_pi_fet", gm=gm, rds=rds, cgs=cgs, cgd=cgd, cds=cds, rg=rg, ig=ig, gamma=gamma, temperature=temperature)
+
+
+def _circuit(name: str, **given: Any) -> Circuit:
+    values = {key: as_value(key, value) for key, value in given.items() if value is not None}
+    circuit = Circuit(name, temperature=values["temperature"], pins=MODELS[name].pins)
+    for element in MODELS[name].elements(**values):
+        circuit._add(element)
+    top, output, common = circuit.pins
+    return circuit.port(top, common).port(output, common)
+
+
+def _require(positive: dict[str, Value], not_negative: dict[str, Value]) -> None:
+    for name, value in (positive | not_negative).items():
+        if value is not None and np.any(plain(value) <= 0 if name in positive else plain(value) < 0):
+            raise InputError(f"{name} must be {'positive' if name in positive else 'zero or more'}")
+
+
+def _present(elements: list[Element]) -> list[Element]:
+    return [element for element in elements if np.any(plain(getattr(element, "value", 1)))]
+
+
+def _bjt(ic: Value, beta: Value, temperature: Value, ft: Value = None, cmu: Value = 0.0, va: Value = None, rb: Value = 0.0) -> list[Element]:
+    _require({"ic": ic, "beta": beta, "temperature": temperature, "ft": ft, "va": va}, {"cmu": cmu, "rb": rb})
+    gm = ic * CHARGE / (BOLTZMANN * temperature)
+    cpi = 0.0 if ft is None else gm / (2 * math.pi * ft) - cmu
+    if np.any(plain(cpi) < 0):
+        raise InputError("cmu alone would give a lower transition frequency than ft at this current")
+    base, kelvin = "bi" if np.any(plain(rb)) else "b", float(np.mean(plain(temperature)))
+    # rpi and ro are slopes, not resistors, so they have no thermal noise.
+    return _present([
+        Resistor("Rb", ("b", base), rb, temperature=kelvin),
+        Resistor("Rpi", (base, "e"), beta / gm, temperature=0.0),
+        Capacitor("Cpi", (base, "e"), cpi),
+        Capacitor("Cmu", (base, "c"), cmu),
+        Controlled("Gm", ("c", "e"), gm, False, (Control((base, "e")),)),
+        Resistor("Ro", ("c", "e"), 0.0 if va is None else va / ic, temperature=0.0),
+        CurrentSource("Ibase", (base, "e"), noise=2 * CHARGE * ic / beta),
+        CurrentSource("Icollector", ("c", "e"), noise=2 * CHARGE * ic),
+    ])  # fmt: skip
+
+
+def _fet(
+    gm: Value, temperature: Value, rds: Value = None, cgs: Value = 0.0, cgd: Value = 0.0, cds: Value = 0.0, rg: Value = 0.0, ig: Value = 0.0, gamma: Value = 2 / 3
+) -> list[Element]:
+    _require({"gm": gm, "temperature": temperature, "rds": rds}, {"cgs": cgs, "cgd": cgd, "cds": cds, "rg": rg, "ig": ig, "gamma": gamma})
+    gate = "gi" if np.any(plain(rg)) else "g"
+    return _present([
+        Resistor("Rg", ("g", gate), rg, temperature=float(np.mean(plain(temperature)))),
+        Capacitor("Cgs", (gate, "s"), cgs),
+        Capacitor("Cgd", (gate, "d"), cgd),
+        Capacitor("Cds", ("d", "s"), cds),
+        Controlled("Gm", ("d", "s"), gm, False, (Control((gate, "s")),)),
+        Resistor("Rds", ("d", "s"), 0.0 if rds is None else rds, temperature=0.0),
+        CurrentSource("Igate", (gate, "s"), noise=2 * CHARGE * ig),
+        CurrentSource("Ichannel", ("d", "s"), noise=4 * BOLTZMANN * temperature * gamma * gm),
+    ])  # fmt: skip
+
+
+class Model(NamedTuple):
+    pins: tuple[str, str, str]
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+    elements: Callable[..., list[Element]]
+
+
+MODELS = {
+    "hybrid_pi_bjt": Model(("b", "c", "e"), ("ic", "beta"), ("ft", "cmu", "va", "rb", "temperature"), _bjt),
+    "hybrid_pi_fet": Model(("g", "d", "s"), ("gm",), ("rds", "cgs", "cgd", "cds", "rg", "ig", "gamma", "temperature"), _fet),
+}

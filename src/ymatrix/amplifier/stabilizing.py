@@ -1,0 +1,120 @@
+"""Ways to make a potentially unstable two-port safe."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ymatrix.amplifier.gain import Terminations, gains, max_gain, stability
+from ymatrix.errors import DesignError, FrequencyError, InputError, choose
+from ymatrix.network.arrays import SAME_FREQUENCY, Array, decibels, per_frequency
+from ymatrix.network.connection import cascade
+from ymatrix.network.network import Network
+from ymatrix.units import describe_band, describe_frequencies
+
+PLACES = ("input-series", "input-shunt", "output-series", "output-shunt")
+
+
+@dataclass(frozen=True, eq=False)
+class Stabilizer:
+    """A resistor at one port, and the network with it, over the band. None is needed at 0 ohms in series or inf in shunt."""
+
+    place: str
+    ohms: float
+    network: Network
+
+    @property
+    def gain_db(self) -> Array:
+        """The maximum available gain that is left."""
+        return decibels(max_gain(self.network).available)
+
+
+def stabilize(net: Network, place: str = "output-shunt", *, band: tuple[float, float] | None = None, k: float = 1.0) -> Stabilizer:
+    """The mildest resistor that gives Rollett's K of at least `k` over the band, or over all the data.
+
+    `place` is "input-series", "input-shunt", "output-series" or "output-shunt". Mildest means the least
+    resistance in series, and the least conductance in shunt.
+    """
+    net._require_two_port("stabilizing")
+    place = choose("place", place, PLACES)
+    if not 1 <= k < np.inf:
+        raise InputError(f"k must be 1 or more, not {k}")
+    net = within(net, band)
+    port, in_series = int(place.startswith("output")), place.endswith("series")
+    matrices = net.z if in_series else net.y
+    own, other, loop = matrices[:, port, port].real, matrices[:, 1 - port, 1 - port].real, matrices[:, 0, 1] * matrices[:, 1, 0]
+    wanted = (k * abs(loop) + loop.real) / 2
+    if (hopeless := (other < 0) | ((other == 0) & (wanted > 0))).any():
+        raise DesignError(
+            f"no {place} resistor can do it: at {describe_frequencies(net.f[hopeless])} the other port has negative "
+            f"resistance even with this one {'open' if in_series else 'shorted'}. Try another place, both ports, or feedback",
+            frequencies=net.f[hopeless],
+        )
+    added = max(0.0, float((wanted / np.where(other > 0, other, 1) - own).max())) * (1 + 1e-9)
+    ohms = added if in_series else 1 / added if added else np.inf
+    return Stabilizer(place, ohms, with_resistor(net, place, ohms))
+
+
+def with_resistor(net: Network, place: str, ohms: float) -> Network:
+    abcd = [[1, ohms], [0, 1]] if place.endswith("series") else [[1, 0], [1 / ohms, 1]]
+    resistor = Network.from_abcd(net.f, abcd)
+    joined = cascade(resistor, net) if place.startswith("input") else cascade(net, resistor)
+    return joined.renormalize(net.z0, net.waves)._with(name=net.name, ports=net.ports)
+
+
+def within(net: Network, band: tuple[float, float] | None) -> Network:
+    """The network at its own frequencies inside the band, and at the band's edges."""
+    if band is None:
+        return net
+    low, high = band
+    if not low <= high:
+        raise FrequencyError(f"a band must rise, unlike {describe_band(band)}")
+    inside = net.f[(net.f > low * (1 + SAME_FREQUENCY)) & (net.f < high * (1 - SAME_FREQUENCY))]
+    return net.interpolate(np.unique([low, *inside, high]))
+
+
+def neutralizing_admittance(net: Network) -> Array:
+    """(F,): the admittance from output to input that cancels the feedback. It is y12: for a transistor, an inductor."""
+    net._require_two_port("neutralizing")
+    return net.y[:, 0, 1]
+
+
+@np.errstate(all="ignore")
+def stern_terminations(net: Network, k: float = 4.0, gs: Any = None) -> Terminations:
+    """The source and load that give Stern's stability factor `k`, tuned for the most gain.
+
+    Both ports are mismatched alike, unless `gs` fixes the source conductance. NaN where the device's own
+    losses already give more than `k`, or where it has no feedback: use `conjugate_match` there.
+    """
+    net._require_two_port("Stern's design")
+    if not 1 < k < np.inf:
+        raise InputError(f"Stern's k must be above 1, not {k}")
+    y = net.y
+    (g11, g22), (b11, b22) = (part.diagonal(axis1=1, axis2=2).T for part in (y.real, y.imag))
+    loop = y[:, 0, 1] * y[:, 1, 0]
+    product = k * (abs(loop) + loop.real) / 2
+    if gs is not None:
+        total_in = g11 + per_frequency("gs", gs, net.f, float)
+    else:  # where a port's own conductance is negative, the external ones are made equal instead
+        equal = (g11 - g22) / 2 + np.sqrt((g11 - g22) ** 2 / 4 + product)
+        total_in = np.where((g11 > 0) & (g22 > 0), np.sqrt(product * g11 / g22), equal)
+    total_out = product / total_in
+    usable = (total_in > np.maximum(g11, 0)) & (total_out > np.maximum(g22, 0)) & (product > 0)
+    detuning = _best_detuning(np.where(usable, loop / product, 0))
+    zs = 1 / np.where(usable, total_in - g11 + 1j * (detuning * total_in - b11), 1)
+    zl = 1 / np.where(usable, total_out - g22 + 1j * (detuning * total_out - b22), 1)
+    return Terminations(net.f, *(np.where(usable, value, np.nan) for value in (zs, zl, gains(net, zs, zl).transducer)))
+
+
+def _best_detuning(loop: Array) -> Array:
+    """The B / G, the same at both ports, that minimises |(1 + jx)² - loop|: a root of x³ + (1 + Re loop) x = Im loop."""
+    companion = np.zeros((len(loop), 3, 3))
+    companion[:, 1, 0] = companion[:, 2, 1] = 1
+    companion[:, 0, 2], companion[:, 1, 2] = loop.imag, -1 - loop.real
+    roots = np.linalg.eigvals(companion).real
+    best = abs((1 + 1j * roots) ** 2 - loop[:, None]).argmin(axis=1)
+    return roots[np.arange(len(loop)), best]
+
+
+def unstable_frequencies(net: Network) -> Array:
+    return net.f[~stability(net).unconditional]

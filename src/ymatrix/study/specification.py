@@ -1,0 +1,73 @@
+"""Specifications such as `S21 > -1dB from 10MHz to 800MHz`."""
+
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ymatrix.errors import FrequencyError, InputError, excerpt
+from ymatrix.network.arrays import SAME_FREQUENCY, Array
+from ymatrix.network.figures import Figure
+from ymatrix.units import describe_band, parse_value
+
+_FORM = (
+    r"(?P<figure>[^<>≤≥]+?) ?(?P<sense>[<>]=?|[≤≥]) ?(?P<limit>\S+?(?: ?[a-zΩµ]+?)??)"
+    r"(?: (?:from (?P<low>.+?) to (?P<high>.+)|at (?P<at>.+)|above (?P<above>.+)|below (?P<below>.+)))?"
+)
+
+
+class Specification(NamedTuple):
+    text: str
+    figure: Figure
+    at_least: bool
+    limit: float
+    in_db: bool
+    low: float | None  # None runs to the end of the sweep
+    high: float | None
+
+    @classmethod
+    def parse(cls, text: str) -> "Specification":
+        text = " ".join(str(text).split())
+        match = re.fullmatch(_FORM, text[:300], re.IGNORECASE)
+        if not match:
+            raise InputError(f"{excerpt(text)} is not a specification; write it like 'S21 > -1dB from 10MHz to 800MHz' or 'VSWR1 < 1.5 at 1GHz'")
+        try:
+            figure, in_db = Figure.named(match["figure"]), match["limit"].lower().endswith("db")
+            limit = parse_value(match["limit"][: -2 if in_db else None])
+            low, high = (parse_value(edge) if edge else None for edge in (match["low"] or match["at"] or match["above"], match["high"] or match["at"] or match["below"]))
+            if in_db and not figure.decibels:
+                raise InputError(f"{figure.name} is not measured in dB")
+            if not in_db and limit < 0 and figure.family not in ("k", "mu"):
+                raise InputError(f"the size of {figure.name} is never negative; did you mean dB?")
+            if low is not None and high is not None and low > high:
+                raise InputError("the band must rise")
+        except InputError as error:
+            raise InputError(f"in the specification {excerpt(text)}: {error}") from None
+        return cls(text, figure, match["sense"][0] in ">≥", limit, in_db, low, high)
+
+    @property
+    def edges(self) -> list[float]:
+        return [edge for edge in (self.low, self.high) if edge is not None]
+
+    def points(self, f: Array) -> Array:
+        """Which of a sweep's frequencies it applies to. A part of the band that the sweep misses is an error."""
+        inside = (f >= (self.low or 0) * (1 - SAME_FREQUENCY)) & (f <= (np.inf if self.high is None else self.high) * (1 + SAME_FREQUENCY))
+        if any(not f[0] * (1 - SAME_FREQUENCY) <= edge <= f[-1] * (1 + SAME_FREQUENCY) for edge in self.edges):
+            raise FrequencyError(f"{excerpt(self.text)} reaches outside the sweep, which covers {describe_band(f)}")
+        if not inside.any():
+            raise FrequencyError(f"the sweep has no frequency at which {excerpt(self.text)} applies")
+        return np.flatnonzero(inside)
+
+    def margin(self, value: Any) -> Any:
+        """How far a figure is on the good side of the limit, in the limit's units."""
+        level = self.figure.level(value, self.in_db)
+        return level - self.limit if self.at_least else self.limit - level
+
+
+def parse_specifications(texts: str | Iterable[str], f: Array, nports: int) -> list[Specification]:
+    specs = [Specification.parse(text) for text in ([texts] if isinstance(texts, str) else texts)]
+    for spec in specs:
+        spec.points(f)
+        spec.figure.require_fit(nports)
+    return specs

@@ -1,0 +1,218 @@
+"""Moving values until specifications are met or measured data are fitted, on exact gradients."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ymatrix.circuit.circuit import Circuit, Ports, as_value
+from ymatrix.circuit.elements import Coupling
+from ymatrix.circuit.engine import Engine, Progress
+from ymatrix.circuit.sensitivity import Sensitivity, differentiate
+from ymatrix.circuit.sweep import Setup
+from ymatrix.circuit.variation import replacing
+from ymatrix.errors import InputError, choose
+from ymatrix.extras import require
+from ymatrix.network.arrays import Array
+from ymatrix.network.dual import Dual, slopes_of
+from ymatrix.network.network import Network
+from ymatrix.study.specification import Specification, parse_specifications
+
+_DEFAULT_REACH = 10  # a value with no bounds may move this many times up or down
+_RESTARTS = 8
+_MOST_STEPS = 300
+_ENOUGH_MARGIN = 0.02  # in the units of `_scaled_margins`: so that rounding the values does not fail the result
+
+Residuals = Callable[[Array], tuple[Array, Array]]  # the values at x, and their Jacobian
+
+
+class Check(NamedTuple):
+    """A specification at its worst frequency."""
+
+    spec: str
+    margin: float
+    level: float
+    f: float
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """`met` is False if any specification still fails. `error` is the RMS relative misfit, if data were fitted."""
+
+    circuit: Circuit
+    network: Network
+    start: dict[str, float]
+    values: dict[str, float]
+    at_bounds: tuple[str, ...]
+    checks: list[Check]
+    error: float | None
+
+    @property
+    def met(self) -> bool:
+        return all(check.margin >= 0 for check in self.checks)
+
+
+class _Problem:
+    """Each value is searched on a logarithmic scale if its bounds allow, and else as a share of its range."""
+
+    def __init__(self, circuit: Circuit, vary: Any, setup: Setup, threads: int | None) -> None:
+        known = circuit._variables()
+        ranges = known.assign(vary if isinstance(vary, Mapping) else dict.fromkeys([vary] if isinstance(vary, str) else vary))
+        if not ranges:
+            raise InputError("name at least one value to vary")
+        self.circuit, self.setup, self.engine = circuit, setup, Engine(threads)
+        self.keys = {name: known.keys[name] for name in ranges}
+        self.start = {name: known.values[name] for name in ranges}
+        self.low, self.high = np.array([_bounds(name, self.start[name], given, circuit) for name, given in ranges.items()]).T
+        self.is_log = self.low > 0
+        self.top = np.where(self.is_log, np.log(np.where(self.is_log, self.high, 1) / np.where(self.is_log, self.low, 1)), 1.0)
+        start = np.clip(list(self.start.values()), self.low, self.high)
+        with np.errstate(all="ignore"):
+            self.x0 = np.clip(np.where(self.is_log, np.log(start / self.low), (start - self.low) / (self.high - self.low)), 0, self.top)
+
+    def values(self, x: Array) -> Array:
+        return np.clip(np.where(self.is_log, self.low * np.exp(x), self.low + x * (self.high - self.low)), self.low, self.high)
+
+    def sensitivity(self, x: Array) -> Sensitivity:
+        """With respect to x."""
+        values = self.values(x)
+        slopes = np.where(self.is_log, values, self.high - self.low)
+        duals = zip(self.keys.items(), values.tolist(), slopes.tolist(), strict=True)
+        changes = {key: partial(replacing, Dual(value, {name: slope})) for (name, key), value, slope in duals}
+        return differentiate(self.circuit._expanded(changes)[0], self.start, self.setup, self.engine)
+
+
+def tune(
+    circuit: Circuit,
+    f: Any = None,
+    ports: Ports = None,
+    z0: Any = None,
+    *,
+    vary: str | Iterable[str] | Mapping[str, tuple[Any, Any] | None],
+    specs: str | Iterable[str] = (),
+    fit: Network | None = None,
+    kind: str = "s",
+    threads: int | None = None,
+    progress: Progress = None,
+) -> Tuning:
+    """Move the values that `vary` names, within (low, high) or else a factor of 10, to meet `specs` or to `fit` data.
+
+    A fit weighs each entry of `kind` ("s", "y" or "z") by its own size, and defaults to the data's frequencies and z0.
+    """
+    optimize = require("scipy.optimize", "tuning")
+    if fit is not None:
+        fit = fit if f is None else fit.interpolate(f)
+        setup = circuit._setup(fit.f, ports, None)
+        if fit.nports != len(setup.ports):
+            raise InputError(f"the circuit has {len(setup.ports)} ports, but the data to fit have {fit.nports}")
+        fit = fit if z0 is None else fit.renormalize(z0)
+        setup = setup._replace(z0=fit.z0, waves=fit.waves)
+    else:
+        setup = circuit._setup(f, ports, z0)
+    parsed = parse_specifications(specs, setup.f, len(setup.ports))
+    if (fit is None) == (not parsed):
+        raise InputError("give either specifications to meet or data to fit")
+    problem = _Problem(circuit, vary, setup, threads)
+    residuals = _remembering(partial(_scaled_margins, problem, parsed) if fit is None else partial(_misfit, problem, fit, choose("kind", kind, "syz")))
+    search = partial(_meet if fit is None else _least_squares, optimize, residuals, problem.top)
+    # The user's values come first. Other starts are tried only while the result is not good enough.
+    generator, results = np.random.default_rng(1), []
+    for attempt in range(_RESTARTS + 1):
+        start = np.clip(problem.x0 + bool(attempt) * problem.top * generator.normal(0, 0.04 * attempt, len(problem.top)), 0, problem.top)
+        results.append(search(start))
+        if progress:
+            progress((attempt + 1) / (_RESTARTS + 1))
+        costs = sorted(cost for cost, _ in results)
+        if costs[0] <= (0 if fit is None else 1e-9) or (fit is not None and attempt > 1 and costs[2] <= costs[0] * 1.001):
+            break
+    cost, x = min(results, key=lambda result: result[0])
+    values = dict(zip(problem.start, problem.values(x).tolist(), strict=True))
+    tuned = circuit.with_values(values)
+    net = tuned.sweep(setup.f, setup.pairs, setup.z0, waves=setup.waves)
+    at_bounds = tuple(name for name, at, top in zip(values, x, problem.top, strict=True) if min(at, top - at) < 1e-6 * top)
+    return Tuning(tuned, net, problem.start, values, at_bounds, [_check(spec, net) for spec in parsed], None if fit is None else cost)
+
+
+def _bounds(name: str, value: float, given: Any, circuit: Circuit) -> tuple[float, float]:
+    if given is None:
+        if value == 0:
+            raise InputError(f"{name} is 0, so it needs bounds")
+        low, high = sorted([value / _DEFAULT_REACH, value * _DEFAULT_REACH])
+        is_coupling = isinstance(circuit._elements.get(name.lower()), Coupling)
+        return (max(low, -1), min(high, 1)) if is_coupling else (low, high)
+    if isinstance(given, str) or not isinstance(given, Iterable) or len(pair := list(given)) != 2:
+        raise InputError(f"the bounds of {name} must be (low, high), not {given!r}")
+    low, high = (as_value(name, bound) for bound in pair)
+    if not low < high:
+        raise InputError(f"the bounds of {name} must rise, unlike {low:g} to {high:g}")
+    return low, high
+
+
+def _remembering(residuals: Residuals) -> Residuals:
+    """SciPy asks for the values and the Jacobian in separate calls."""
+    cached = lru_cache(2)(lambda key: residuals(np.frombuffer(key)))
+    return lambda x: cached(np.asarray(x, float).tobytes())
+
+
+def _scaled_margins(problem: _Problem, specs: list[Specification], x: Array) -> tuple[Array, Array]:
+    """Each margin as a share of its limit; in dB, of at least 1 dB."""
+    sensitivity = problem.sensitivity(x)
+    net, values, jacobian = sensitivity.network, [], []
+    for spec in specs:
+        with np.errstate(all="ignore"):
+            margin = spec.margin(spec.figure.evaluate(net, slopes=sensitivity)[spec.points(net.f)])
+        scale = max(abs(spec.limit), 1) if spec.in_db else abs(spec.limit) or 1
+        values.append(margin.value / scale)
+        jacobian.append(np.column_stack([slopes_of(margin)[name] for name in sensitivity]) / scale)
+    return np.nan_to_num(np.concatenate(values), nan=-1e3, posinf=1e3, neginf=-1e3), np.nan_to_num(np.vstack(jacobian), posinf=0, neginf=0)
+
+
+def _meet(optimize: Any, margins: Residuals, top: Array, start: Array) -> tuple[float, Array]:
+    """Shrink the shortfalls together, and then, if that is not enough, raise the worst margin itself."""
+
+    def shortfall(x: Array) -> tuple[Array, Array]:
+        values, jacobian = margins(x)
+        return np.minimum(values - _ENOUGH_MARGIN, 0), jacobian * (values < _ENOUGH_MARGIN)[:, None]
+
+    x = start if margins(start)[0].min() >= 0 else _least_squares(optimize, shortfall, top, start)[1]
+    if (worst := margins(x)[0].min()) < 0:
+        above_floor = {
+            "type": "ineq",
+            "fun": lambda both: margins(both[:-1])[0] - both[-1],
+            "jac": lambda both: np.pad(margins(both[:-1])[1], ((0, 0), (0, 1)), constant_values=-1),
+        }
+        found = optimize.minimize(
+            lambda both: (-both[-1], np.append(np.zeros(len(top)), -1)), np.append(x, worst), jac=True, method="SLSQP",
+            bounds=[*((0, each) for each in top), (None, _ENOUGH_MARGIN)], constraints=above_floor, options={"maxiter": 100, "ftol": 1e-9},
+        )  # fmt: skip
+        x = max(x, np.clip(found.x[:-1], 0, top), key=lambda each: margins(each)[0].min())
+    return -float(margins(x)[0].min()), x
+
+
+def _misfit(problem: _Problem, data: Network, kind: str, x: Array) -> tuple[Array, Array]:
+    sensitivity, wanted = problem.sensitivity(x), data.to(kind)
+    size = abs(wanted)
+    weight = 1 / np.maximum(size, 1e-6 * size.max(axis=(1, 2), keepdims=True) + 1e-300) / math.sqrt(wanted.size)
+    slopes = sensitivity if kind == "s" else sensitivity.to(kind)
+    error = (sensitivity.network.to(kind) - wanted) * weight
+    return error.ravel().view(float), np.column_stack([(slope * weight).ravel().view(float) for slope in slopes.values()])
+
+
+def _least_squares(optimize: Any, residuals: Residuals, top: Array, start: Array) -> tuple[float, Array]:
+    # The search is centred on the start, so that its first steps are small ones.
+    found = optimize.least_squares(
+        lambda step: residuals(start + step)[0], np.zeros(len(start)), lambda step: residuals(start + step)[1],
+        bounds=(-start - 1e-9, top - start + 1e-9), x_scale=0.1, max_nfev=_MOST_STEPS, ftol=1e-10, xtol=1e-12, gtol=1e-14,
+    )  # fmt: skip
+    return math.sqrt(2 * found.cost), np.clip(start + found.x, 0, top)
+
+
+def _check(spec: Specification, net: Network) -> Check:
+    points = spec.points(net.f)
+    figure = spec.figure.evaluate(net)[points]
+    margins = np.nan_to_num(spec.margin(figure), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
+    worst = margins.argmin()
+    return Check(spec.text, float(margins[worst]), float(spec.figure.level(figure, spec.in_db)[worst]), float(net.f[points[worst]]))

@@ -1,0 +1,111 @@
+"""Sweeping many sets of values on one ordering of the circuit."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ymatrix import limits
+from ymatrix.circuit.circuit import Circuit, Ports
+from ymatrix.circuit.engine import Engine, Progress
+from ymatrix.circuit.sweep import Setup, sweep
+from ymatrix.circuit.tasks import in_order
+from ymatrix.circuit.variation import Changes, replacing
+from ymatrix.errors import InputError
+from ymatrix.network.arrays import Array, frozen, numbers
+from ymatrix.network.network import Network
+from ymatrix.network.noise import noise_correlation
+from ymatrix.network.noise_data import DerivedNoise
+from ymatrix.units import engineering
+
+_ENTRIES_IN_A_PIECE = 1 << 18
+
+
+@dataclass
+class Variants:
+    """Everything that a piece of the work needs, so that it can go to another process."""
+
+    circuit: Circuit
+    setup: Setup
+    engine: Engine
+
+    @property
+    def piece_size(self) -> int:
+        """It depends on the problem alone, so that results do not depend on who computes them."""
+        per_variant = len(self.setup.f) * len(self.setup.ports) ** 2 + 2 * len(self.circuit._elements)
+        return max(1, min(4096, _ENTRIES_IN_A_PIECE // per_variant))
+
+    def sweep(self, changes: Changes, count: int) -> Network:
+        """Each change gives a column of `count` values. The variants follow each other along the frequencies."""
+        elements, _ = self.circuit._expanded(changes)
+        return self.setup.as_asked(self.setup.network(self.setup.run(elements, self.engine, count).s))
+
+
+@dataclass(frozen=True, eq=False)
+class Steps(Sequence[Network]):
+    """A Network for each step. `values` holds the (steps,) values of what was stepped, and `s` is (steps, F, N, N)."""
+
+    f: Array
+    values: Mapping[str, Array]
+    s: Array
+    _variants: Variants
+
+    def __len__(self) -> int:
+        return len(self.s)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[k] for k in range(len(self))[index]]
+        name = ", ".join(f"{name}={engineering(values[index]).replace(' ', '')}" for name, values in self.values.items())
+        settings = {name: float(values[index]) for name, values in self.values.items()}
+        setup, circuit = self._variants.setup, self._variants.circuit
+
+        def noise() -> Array:
+            return noise_correlation(sweep(circuit.with_values(settings)._parts(), setup, None, None, None))
+
+        return setup.network(self.s[index])._with(z0=setup.z0, name=name, _noise=DerivedNoise((), noise, keeps_thermal=False))
+
+
+def step(
+    circuit: Circuit,
+    f: Any = None,
+    ports: Ports = None,
+    z0: Any = None,
+    *,
+    values: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    executor: Any = None,
+    progress: Progress = None,
+) -> Steps:
+    """Sweep every combination of some element values or parameters, by default the netlist's `.step` lines.
+
+    The first name changes fastest, as in SPICE.
+    """
+    known, given = circuit._variables(), circuit.steps if values is None else values
+    axes = {known.find(name): np.atleast_1d(numbers(f"the values of {name}", each, float)) for name, each in given.items()}
+    if not axes or any(axis.ndim != 1 or not len(axis) or not np.isfinite(axis).all() for axis in axes.values()):
+        raise InputError("give a list of finite values for each name (values=, --step), or put a .step line in the netlist")
+    total = math.prod(map(len, axes.values()))
+    variants = Variants(circuit, setup := circuit._setup(f, ports, z0), Engine(threads))
+    limits.STEPS.check(total)
+    limits.MATRIX_ENTRIES.check(total * len(setup.f) * len(setup.ports) ** 2)
+    grids = np.meshgrid(*axes.values(), indexing="ij")
+    columns = {name: frozen(grid.ravel("F")) for name, grid in zip(axes, grids, strict=True)}
+    size = variants.piece_size
+    pieces = ({known.keys[name]: column[start : start + size] for name, column in columns.items()} for start in range(0, total, size))
+    s, done = np.empty((total, len(setup.f), len(setup.ports), len(setup.ports)), complex), 0
+    for piece in in_order(partial(_sweep_steps, variants), pieces, executor):
+        s[done : done + len(piece)] = piece
+        done += len(piece)
+        if progress:
+            progress(done / total)
+    return Steps(setup.f, columns, frozen(s), variants)
+
+
+def _sweep_steps(variants: Variants, columns: Mapping[str, Array]) -> Array:
+    count = len(next(iter(columns.values())))
+    s = variants.sweep({key: partial(replacing, column[:, None]) for key, column in columns.items()}, count).s
+    return s.reshape(count, -1, *s.shape[1:])
