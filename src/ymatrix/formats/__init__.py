@@ -1,0 +1,1 @@
+"""Files to networks and circuits, and back."""

@@ -1,0 +1,115 @@
+"""`read` and `write`: a network from, and to, a file of any format."""
+
+import os
+import re
+
+from ymatrix.errors import FileError, InputError, Origin
+from ymatrix.formats.assembly import Where, select
+from ymatrix.formats.files import PathLike, as_path, extension, read_bytes, replacing
+from ymatrix.formats.text import decode, normalize
+from ymatrix.formats.touchstone.header import EXTENSION
+from ymatrix.network.network import Network
+
+_NETLIST_EXTENSIONS = (".cir", ".sp", ".spi", ".spice", ".net", ".ckt", ".lib", ".sub", ".subckt", ".mod", ".inc")
+_TOUCHSTONE_EXTENSION = rf"{EXTENSION}|\.ts|\.snp"
+_HEAD = 1 << 18
+# In the order that they are tried. Content counts for more than the name.
+_SIGNS = {
+    "citi": r"^CITIFILE\b",
+    "mdif": r"^BEGIN\b.*\n(?:(?:[#!].*)?\n){0,99}%",
+    "touchstone": r"^(?:\[version\]|#[ \t]*(?:[kmgt]?hz|[syzhg]|ri|ma|db|r)(?:[ \t,;]+(?:[kmgt]?hz|[syzhg]|ri|ma|db|r|[0-9.]+)){1,9}[ \t,;]*(?:!.*)?$)",
+    "netlist": r"^\.(?:subckt|end|ac|sp|param|include|inc|lib|model|tran|op)\b",
+}
+
+
+def format_of(path: str, data: bytes, encoding: str | None = None) -> str:
+    """One of "touchstone", "table", "xlsx", "citi", "mdif" and "netlist"."""
+    suffix = extension(path)
+    if data.startswith(b"PK\3\4"):
+        return "xlsx"
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise FileError("this is an old Excel workbook; save it as .xlsx or .csv", Origin(path))
+    if re.fullmatch(_TOUCHSTONE_EXTENSION, suffix):
+        return "touchstone"
+    head = normalize(decode(data, Origin(path), encoding)[0][:_HEAD])
+    if re.match(r"<Qucs |# Qucs\b|Version 4\s+SHEET", head):
+        raise FileError("Qucs files and LTspice schematics are not read; export a SPICE netlist or a Touchstone file", Origin(path))
+    if suffix in _NETLIST_EXTENSIONS:
+        return "netlist"
+    head = "\n".join(line.strip() for line in head.split("\n"))
+    found = next((name for name, sign in _SIGNS.items() if re.search(sign, head, re.IGNORECASE | re.MULTILINE)), None)
+    return found or {".cti": "citi", ".citi": "citi", ".mdf": "mdif", ".mdif": "mdif"}.get(suffix, "table")
+
+
+def read(path: PathLike, where: Where = None, *, normalized: bool = True, encoding: str | None = None) -> Network:
+    """A network from a Touchstone, CITI or MDIF file, or from a datasheet table as text or xlsx.
+
+    `where` picks a bias point or a value of a swept variable. `normalized=False` is for version 1 Touchstone
+    files whose Y, Z, H or G were written in plain siemens and ohms, against the specification.
+    """
+    file = as_path(path)
+    data = read_bytes(file)
+    net = _parse(format_of(file, data, encoding), data, file, where, normalized, encoding)
+    return net._with(name=os.path.basename(file), _files=frozenset([os.path.abspath(file)]))
+
+
+def _parse(form: str, data: bytes, file: str, where: Where, normalized: bool, encoding: str | None) -> Network:
+    # Each reader is imported only when it is needed, to keep the command line quick.
+    if form == "netlist":
+        raise FileError("this is a netlist, not network data; use read_netlist, and sweep it", Origin(file))
+    if form == "xlsx":
+        from ymatrix.formats.table.reader import network_from_sheets
+        from ymatrix.formats.table.workbook import read_sheets
+
+        return network_from_sheets(read_sheets(data, file), file, where)
+    text = normalize(decode(data, Origin(file), encoding)[0])
+    if not text or text.isspace():
+        raise FileError("the file is empty", Origin(file))
+    if form == "touchstone":
+        from ymatrix.formats.touchstone.reader import parse_touchstone
+
+        return select({(): parse_touchstone(text, file, normalized)}, where, Origin(file))
+    if form == "citi":
+        from ymatrix.formats.citi import parse_citi
+
+        return parse_citi(text, file, where)
+    if form == "mdif":
+        from ymatrix.formats.mdif import parse_mdif
+
+        return parse_mdif(text, file, where)
+    from ymatrix.formats.table.reader import network_from_text
+
+    return network_from_text(text, file, where)
+
+
+def parse_table(text: str, where: Where = None) -> Network:
+    """A network from a datasheet table that was pasted as text."""
+    from ymatrix.formats.table.reader import network_from_text
+
+    return network_from_text(normalize(text), None, where)
+
+
+def write(
+    net: Network, path: PathLike, kind: str | None = None, *, form: str = "ri", version: int | None = None, noise: bool = True
+) -> None:
+    """Write Touchstone (.s2p, .y4p, .ts and so on), .csv or .xlsx, by the name. The file appears whole or not at all.
+
+    `kind` defaults to the letter in the name, and else to the network's own. `form` is "ri", "ma" or "db".
+    Touchstone is version 1 unless the name is .ts, the data need version 2, or `version` says so.
+    """
+    if not isinstance(net, Network):
+        raise InputError(f"expected a Network, not {type(net).__name__}; sweep a circuit first")
+    file = as_path(path)
+    suffix = extension(file)
+    if suffix not in (".csv", ".xlsx") and not re.fullmatch(_TOUCHSTONE_EXTENSION, suffix):
+        raise FileError(f"the name must end in .s{net.nports}p, .y{net.nports}p or the like, or in .ts, .csv or .xlsx", Origin(file))
+    listed = net.noise if noise else None
+    with replacing(file, net._files) as output:
+        if suffix in (".csv", ".xlsx"):
+            from ymatrix.formats.table import workbook, writer
+
+            (writer.write_csv if suffix == ".csv" else workbook.write_sheet)(writer.table_columns(net, kind, form, listed), output)
+        else:
+            from ymatrix.formats.touchstone.writer import touchstone_pieces
+
+            output.writelines(touchstone_pieces(net, file, kind, form, version, listed))

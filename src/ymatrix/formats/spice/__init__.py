@@ -1,0 +1,1 @@
+"""Linear SPICE netlists, in the dialects of LTspice, PSpice, ngspice, HSPICE and Xyce."""

@@ -1,0 +1,198 @@
+"""A subcircuit's statements to elements, call by call."""
+
+import re
+from collections.abc import Callable
+
+from ymatrix import limits
+from ymatrix.amplifier.models import MODELS
+from ymatrix.circuit.elements import GROUND, GROUND_NAMES, VoltageSource, instantiated
+from ymatrix.errors import CircuitError, FileError, InputError, Origin, excerpt, suggestion
+from ymatrix.formats.spice import blocks, controlled, passives, sources
+from ymatrix.formats.spice.directives import PASSED_OVER
+from ymatrix.formats.spice.fields import Fields, split_fields
+from ymatrix.formats.spice.instance import Instance, require_known
+from ymatrix.formats.spice.library import Body, keyword_of, without_params_keyword
+from ymatrix.formats.spice.scope import Definition, Function, Scope
+from ymatrix.formats.spice.statements import Statement
+
+_NONLINEAR = {"d": "a diode", "q": "a bipolar transistor", "j": "a JFET", "m": "a MOSFET", "z": "a MESFET or IGBT"}
+_UNSUPPORTED = {"o": "a lossy line", "u": "an RC line or a digital part", "w": "a switch or a coupled line", "a": "a code model", "n": "a device model"}
+_SEEN_ELSEWHERE = (".ac", ".sp", ".step", ".temp", ".option", ".options", ".opt", ".global", ".connect")
+
+
+def declare(scope: Scope, body: Body) -> tuple[list[Statement], list[Statement]]:
+    """Define the body's parameters and functions. Returns its elements and directives, as its .if lines choose them."""
+    if body.in_order is None:
+        for statement in body.directives:
+            _declare_one(scope, statement)
+        return body.elements, body.directives
+    chosen: list[Statement] = []
+    branches: list[tuple[bool, bool]] = []  # for each open .if: whether this branch counts, and whether any has
+    for statement in body.in_order:
+        keyword, origin = keyword_of(statement), statement.origin
+        if keyword in (".elseif", ".else", ".endif") and not branches:
+            raise FileError(f"this {keyword} has no .if", origin)
+        if keyword in (".if", ".elseif", ".else"):
+            taken = keyword != ".if" and branches.pop()[1]
+            is_open = not taken and all(counts for counts, _ in branches)
+            holds = is_open and (keyword == ".else" or scope.fixed(re.sub(r"(?<![=!<>])=(?!=)", "==", statement.text[len(keyword) :]), origin) != 0)
+            branches.append((holds, taken or holds))
+            limits.EXPRESSION_DEPTH.check(len(branches), origin)
+        elif keyword == ".endif":
+            branches.pop()
+        elif all(counts for counts, _ in branches):
+            chosen.append(statement)
+            if statement.text[0] == ".":
+                _declare_one(scope, statement)
+    if branches:
+        raise FileError("an .if has no .endif", body.in_order[-1].origin)
+    return [each for each in chosen if each.text[0] != "."], [each for each in chosen if each.text[0] == "."]
+
+
+def _declare_one(scope: Scope, statement: Statement) -> None:
+    keyword, origin = keyword_of(statement), statement.origin
+    rest = statement.text[len(keyword) :].strip()
+    function = re.match(r"(\w+)\s*\(([\w\s,]*)\)\s*=?(.*)", rest)
+    if keyword in (".func", ".function") or (keyword.startswith(".param") and function):
+        if not function:
+            raise FileError(f"{excerpt(statement.text)} must read like '.func twice(x) {{2*x}}'", origin)
+        scope.functions[function[1].lower()] = Function(tuple(function[2].lower().replace(",", " ").split()), function[3], origin)
+    elif keyword in (".param", ".params", ".parameter", ".parameters", ".global_param"):
+        fields = split_fields(rest if "=" in rest else re.sub(r"\s+", "=", rest, count=1), origin)
+        if fields.words:
+            raise FileError(f"{excerpt(statement.text)} must read like '.param a=1k b={{2*a}}'", origin)
+        for key, text in fields.assignments.items():
+            old = scope.definitions.get(key)
+            if not scope.prefix:
+                scope.shared.mentioned.add(key)
+            if old and (old.scope or old.given is not None):
+                continue  # the caller has the last word
+            if old and old.text != text:
+                scope.shared.dialects.note(f"twice {key}", f"'{fields.names[key]}' is defined again; the last one counts everywhere, though some simulators take the first", origin)
+            scope.definitions[key] = Definition(fields.names[key], text, origin)
+    elif keyword not in PASSED_OVER and keyword not in _SEEN_ELSEWHERE and not statement.missing:
+        scope.shared.dialects.note(keyword, f"{excerpt(keyword)} is not known, and was passed over", origin)
+
+
+def expand(at: Instance, elements: list[Statement], directives: list[Statement]) -> None:
+    for statement in directives:
+        note_missing(at.scope, statement, needed=True)
+        if keyword_of(statement) == ".connect" and len(words := statement.text.split()) == 3:
+            at.add(VoltageSource(f"{at.prefix}connect:{words[1]}:{words[2]}", at.nodes(words[1:]), origin=statement.origin))
+    if at.flat.ltspice_inductors:
+        couplings = (statement.text.lower().replace(",", " ").split() for statement in elements if statement.text[0] in "kK")
+        at.coupled = frozenset(at.prefix.lower() + word for words in couplings for word in words[1:])
+    plain = dict(passives.TYPES) if at.multiple == 1 and not at.flat.ltspice_inductors else {}
+    plain |= {letter.upper(): kind for letter, kind in plain.items()}
+    prefix, node, add = at.prefix, at.node, at.add
+    for statement in elements:
+        text = statement.text
+        # Most lines of a large netlist are a name, two nodes and a bare number.
+        if (kind := plain.get(text[0])) and (simple := _SIMPLE(text)) and 0 < (value := float(simple[4])) < 1e300:
+            add(kind(prefix + simple[1], (node(simple[2]), node(simple[3])), value, statement.origin))
+        else:
+            _CARDS.get(text[0].lower(), _refuse)(at, statement)
+
+
+_SIMPLE = re.compile(r"([\w.]+)\s+([\w.]+)\s+([\w.]+)\s+([0-9]+(?:\.[0-9]*)?(?:[eE][+-]?[0-9]+)?)").fullmatch
+
+
+def note_missing(scope: Scope, statement: Statement, needed: bool) -> None:
+    """A missing .lib is often just a simulator's own parts, which a linear circuit does not use."""
+    if statement.missing and needed and not keyword_of(statement).startswith(".lib"):
+        raise statement.missing
+    if statement.missing:
+        scope.shared.dialects.note(statement.text, f"{statement.missing.message}; it was passed over", statement.origin)
+
+
+def enter(body: Body, scope: Scope) -> None:
+    """Give a call's scope the subcircuit's defaults."""
+    if body.fault:
+        raise body.fault
+    if body.duplicate:
+        scope.shared.dialects.note(f"again {body.name}", f"'{body.name}' is defined again, differently; the first one counts", body.duplicate)
+    for key, text in body.heading.assignments.items():
+        scope.definitions.setdefault(key, Definition(body.heading.names[key], text, body.opening.origin))
+
+
+def _call(at: Instance, statement: Statement) -> None:
+    origin = statement.origin
+    fields = split_fields(without_params_keyword(statement.text), origin)
+    if len(fields.words) < 2:
+        raise FileError(f"{excerpt(statement.text)} needs its nodes and the name of a subcircuit", origin)
+    name, *written, called = fields.words
+    scope = Scope(at.scope.shared, f"{at.prefix}{name}.", at.scope)
+    scope.definitions = {key: Definition(fields.names[key], text, origin, at.scope) for key, text in fields.assignments.items()}
+    body = at.body.subcircuit(called)
+    if body is None and called.lower() not in MODELS:
+        known = [known.name for outer in at.body.outward() for known in outer.subcircuits.values()] + list(MODELS)
+        raise CircuitError(f"there is no subcircuit {excerpt(called)}{suggestion(called, known)}", origin)
+    pins = [pin.lower() for pin in (body.heading.words if body else MODELS[called.lower()].pins)]
+    if len(pins) != len(written):
+        raise CircuitError(f"{name} has {len(written)} nodes, but '{called}' has {len(pins)} pins", origin)
+    multiple = at.multiple if body and "m" in body.heading.assignments else at.multiple_for(fields, origin)
+    if multiple is None:
+        return
+    inner = Instance(at.flat, body or at.body, scope, _pin_nodes(at, name, pins, written, origin), multiple)
+    if body is None:
+        _built_in(inner, called.lower(), fields, origin)
+        return
+    enter(body, scope)
+    expand(inner, *declare(scope, body))
+    own = body.heading.assignments.keys() | scope.values.keys() | {"m"}
+    for key in sorted(fields.assignments.keys() - own) if body.heading.assignments else ():
+        if (hint := suggestion(key, body.heading.names.values())).startswith("; did") and len(key) > 2:
+            scope.shared.dialects.note(f"unused {key}", f"'{called}' has no parameter '{fields.names[key]}'{hint}", origin)
+
+
+def _pin_nodes(at: Instance, name: str, pins: list[str], written: list[str], origin: Origin) -> dict[str, str]:
+    nodes: dict[str, str] = {}
+    for pin, node in zip(pins, at.nodes(written), strict=True):
+        if pin in GROUND_NAMES and node != GROUND:
+            meaning = "0 is ground everywhere, so that node is not connected" if pin == GROUND else "it was taken as a pin, though ngspice and LTspice make it ground"
+            at.scope.shared.dialects.note(f"pin {pin}", f"{name} puts the node '{node}' on a pin named {pin}; {meaning}", origin)
+        if pin != GROUND and nodes.setdefault(pin, node) != node:
+            raise CircuitError(f"{name} puts two nodes on the pin '{pin}', which is listed twice", origin)
+    return nodes
+
+
+def _built_in(at: Instance, model_name: str, fields: Fields, origin: Origin) -> None:
+    model = MODELS[model_name]
+    require_known(at.prefix[:-1], fields, [*model.required, *model.optional], origin)
+    if missing := [key for key in model.required if key not in fields.assignments]:
+        raise CircuitError(f"{model_name} needs {missing[0]}=", origin)
+    if at.multiple != 1:
+        raise CircuitError(f"m= does not apply to {model_name}", origin)
+    values = {"temperature": 290.0 if at.flat.celsius is None else at.flat.celsius + passives.ZERO_CELSIUS}
+    try:
+        for element in model.elements(**values | {key: at.scope.parameter(key) for key in fields.assignments}):
+            at.add(instantiated(element, at.prefix, at.node)._replace(origin=origin))
+    except InputError as error:
+        raise CircuitError(error.message, origin) from None
+
+
+def _refuse(at: Instance, statement: Statement) -> None:
+    name, letter = excerpt(at.prefix + statement.text.split()[0]), statement.text[0].lower()
+    if letter in _NONLINEAR:
+        raise CircuitError(
+            f"{name} is {_NONLINEAR[letter]}, which is not linear. Use its measured data as a data block (S1 b c e MNAME=...), "
+            "or a hybrid-pi model (X1 b c e hybrid_pi_bjt ic=5m beta=100, or hybrid_pi_fet)",
+            statement.origin,
+        )
+    raise CircuitError(f"{name} is {_UNSUPPORTED.get(letter, 'an element of a kind')} that ymatrix cannot model", statement.origin)
+
+
+def _y_line(at: Instance, statement: Statement) -> None:
+    (blocks.block if keyword_of(statement) == "ylin" else _refuse)(at, statement)
+
+
+_CARDS: dict[str, Callable[[Instance, Statement], None]] = {
+    **dict.fromkeys("rlc", passives.two_terminal),
+    **dict.fromkeys("vip", sources.independent),
+    **dict.fromkeys("efghb", controlled.controlled),
+    "k": passives.coupling,
+    "t": passives.line,
+    "s": blocks.block,
+    "y": _y_line,
+    "x": _call,
+}

@@ -1,0 +1,81 @@
+"""One call of a subcircuit, or the top level: where its nodes, names and parameters lead."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ymatrix.circuit.elements import GROUND, GROUND_NAMES, CircuitPort, Element, Nodes, Value
+from ymatrix.errors import CircuitError, FileError, Origin, excerpt
+from ymatrix.formats.spice.fields import Fields
+from ymatrix.formats.spice.library import Body
+from ymatrix.formats.spice.scope import Scope, Source
+from ymatrix.formats.spice.statements import Reference
+from ymatrix.network.network import Network
+
+
+@dataclass
+class Flat:
+    """The circuit as it is built up."""
+
+    ltspice_inductors: bool
+    networks: dict[tuple[str, ...], Network]  # data files, each read once
+    elements: dict[str, Element] = field(default_factory=dict)
+    ports: dict[int, tuple[CircuitPort, Origin]] = field(default_factory=dict)
+    references: list[Reference] = field(default_factory=list)
+    global_nodes: set[str] = field(default_factory=set)
+    nominal_celsius: float = 27.0
+    celsius: float | None = None
+
+
+@dataclass
+class Instance:
+    flat: Flat
+    body: Body
+    scope: Scope
+    known_nodes: dict[str, str]  # by the name as it is written
+    multiple: Value = 1.0  # how many in parallel
+    coupled: frozenset[str] = frozenset()
+
+    @property
+    def prefix(self) -> str:
+        return self.scope.prefix
+
+    def node(self, written: str) -> str:
+        if (node := self.known_nodes.get(written)) is None:
+            name = written.lower()
+            if name in self.known_nodes:
+                node = self.known_nodes[name]
+            elif name in GROUND_NAMES:
+                node = GROUND
+            else:
+                node = name if name in self.flat.global_nodes or name.startswith("$g_") else self.prefix.lower() + name
+            self.known_nodes[written] = node
+        return node
+
+    def nodes(self, written: Iterable[str]) -> Nodes:
+        return tuple(map(self.node, written))
+
+    def add(self, element: Element) -> None:
+        first = self.flat.elements.setdefault(element.name.lower(), element)
+        if first is not element:
+            raise CircuitError(f"there is already an element named '{element.name}', at {first.origin}", element.origin)
+
+    def value(self, variable: str, text: str, origin: Origin, label: str = "", quantity: str = "") -> Value:
+        """Evaluate an element's value, and remember where it was written."""
+        value = self.scope.number(text, origin, quantity)
+        if not self.prefix:
+            self.scope.shared.sources[variable.lower()] = Source(origin, label, text, value)
+        return value
+
+    def multiple_for(self, fields: Fields, origin: Origin) -> Value | None:
+        """With the element's own m=. None if that is 0, which removes it."""
+        if "m" not in fields.assignments:
+            return self.multiple
+        own = self.scope.fixed(fields.assignments["m"], origin)
+        if own < 0:
+            raise FileError("m= must not be negative", origin)
+        return self.multiple * own or None
+
+
+def require_known(name: str, fields: Fields, known: Iterable[str], origin: Origin) -> None:
+    for key in fields.assignments.keys() - known:
+        raise CircuitError(f"{name} has the setting {excerpt(fields.names[key] + '=')}, which ymatrix cannot model", origin)

@@ -1,0 +1,231 @@
+"""`read_netlist` and `parse_netlist`."""
+
+import contextlib
+import gc
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ymatrix import limits
+from ymatrix.circuit.circuit import Circuit, as_value
+from ymatrix.circuit.elements import GROUND, CurrentSource, Element, node_name
+from ymatrix.circuit.variation import Changes
+from ymatrix.errors import CircuitError, FileError, InputError, LimitError, Origin, listing, suggestion
+from ymatrix.formats.files import PathLike, as_path, read_text
+from ymatrix.formats.spice import directives
+from ymatrix.formats.spice.expansion import declare, enter, expand, note_missing
+from ymatrix.formats.spice.fields import split_fields
+from ymatrix.formats.spice.instance import Flat, Instance
+from ymatrix.formats.spice.library import Body, expanded_size, keyword_of, sort_statements
+from ymatrix.formats.spice.numbers import Dialects
+from ymatrix.formats.spice.passives import ZERO_CELSIUS
+from ymatrix.formats.spice.scope import Definition, Evaluation, Scope, Source
+from ymatrix.formats.spice.statements import Reader, Reference, Statement
+from ymatrix.formats.text import normalize
+from ymatrix.network.network import Network
+
+Params = Mapping[str, float | str] | None
+
+
+class Subcircuit(NamedTuple):
+    name: str
+    pins: tuple[str, ...]
+    params: dict[str, str]  # the defaults, as they are written
+    line: int | None
+
+
+def read_netlist(
+    path: PathLike, subckt: str | None = None, params: Params = None, *, ltspice_inductors: bool = False, encoding: str | None = None
+) -> Circuit:
+    """A circuit from a SPICE netlist, or from one subcircuit of it. `params` overrides or supplies parameters.
+
+    `ltspice_inductors` gives LTspice's hidden 1 milliohm to each inductor that has no Rser and no coupling.
+    """
+    file = as_path(path)
+    return _circuit(read_text(file, encoding), file, subckt, params, ltspice_inductors, encoding)
+
+
+def parse_netlist(text: str, subckt: str | None = None, params: Params = None, *, ltspice_inductors: bool = False) -> Circuit:
+    """Like `read_netlist`, from text. As in any netlist, the first line is the title."""
+    if not isinstance(text, str):
+        raise InputError(f"expected the text of a netlist, not {type(text).__name__}")
+    return _circuit(normalize(text), None, subckt, params, ltspice_inductors, None)
+
+
+def list_subcircuits(path: PathLike, *, encoding: str | None = None) -> list[Subcircuit]:
+    """What a library holds. The subcircuits need not be linear, or even make sense."""
+    file, reader = as_path(path), Reader(encoding)
+    reader.read(read_text(file, encoding), file)
+    found = []
+    for body in sort_statements(reader.statements, file).subcircuits.values():
+        try:
+            pins, defaults, names = body.heading
+        except FileError:
+            pins, defaults, names = [], {}, {}
+        found.append(Subcircuit(body.name, tuple(pins), {names[key]: text for key, text in defaults.items()}, body.opening.origin.line))
+    return found
+
+
+@contextlib.contextmanager
+def _building(origin: Origin) -> Iterator[None]:
+    """The collector would scan a large netlist's elements over and over, and none of them is garbage."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except RecursionError:
+        raise LimitError("parameters, functions or subcircuits are nested too deeply, or a function calls itself", origin) from None
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _circuit(text: str, file: str | None, subckt: str | None, params: Params, ltspice: bool, encoding: str | None) -> Circuit:
+    with _building(Origin(file)):
+        reader = Reader(encoding)
+        reader.read(text, file)
+        top = sort_statements(reader.statements, file)
+        body = _chosen(top, subckt)
+        expanded_size(body, {})
+        given = {str(name): as_value(name, value) for name, value in (params or {}).items()}
+        return Netlist(file, reader.title, top, body, given, ltspice, encoding, reader.references).build({}, Dialects())
+
+
+def _chosen(top: Body, subckt: str | None) -> Body:
+    origin, names = top.opening.origin, [body.name for body in top.subcircuits.values()]
+    if subckt is not None:
+        if body := top.subcircuit(str(subckt)):
+            return body
+        missing = next((statement.missing for statement in top.directives if statement.missing), None)
+        raise missing or CircuitError(f"there is no subcircuit '{subckt}'{suggestion(str(subckt), names)}", origin)
+    if top.elements or not names:
+        return top
+    called = {called for body in top.subcircuits.values() for _, called in body.calls}
+    outermost = [body for body in top.subcircuits.values() if body not in called] or list(top.subcircuits.values())
+    if len(outermost) > 1:
+        raise CircuitError(f"this is a library of {len(names)} subcircuits ({listing(names, 5)}); choose one with subckt= or --subckt", origin)
+    return outermost[0]
+
+
+@dataclass
+class Netlist:
+    """Kept with its circuit, so that a parameter can be varied later."""
+
+    file: str | None
+    title: str
+    top: Body
+    body: Body
+    given: dict[str, float]
+    ltspice_inductors: bool
+    encoding: str | None
+    references: list[Reference]
+    sources: dict[str, Source] = field(default_factory=dict)
+    networks: dict[tuple[str, ...], Network] = field(default_factory=dict)
+
+    def expand(self, changes: Changes) -> Circuit:
+        with _building(Origin(self.file)):
+            return self.build(changes, Dialects(quiet=True))
+
+    def source_of(self, key: str, element: Element | None) -> Source | None:
+        """Where a variable is written, if that is in the main file and stands for it alone."""
+        source = self.sources.get(key)
+        if source is None and element is not None:  # the plainest lines are read without a record of this
+            words = [each.text.split() for each in self.body.elements if each.origin == element.origin]
+            if words and len(words[0]) == 4 and words[0][0] == element.name:
+                source = Source(element.origin, "", words[0][3])
+        if source is None or source.origin.file != self.file:
+            return None
+        own_lines = (self.body.opening, *self.body.elements, *self.body.directives, *self.top.directives)
+        return source if any(each.origin == source.origin for each in own_lines) else None
+
+    def build(self, changes: Changes, dialects: Dialects) -> Circuit:
+        shared, flat = Evaluation(dialects, changes), Flat(self.ltspice_inductors, self.networks)
+        scope = outer = Scope(shared)
+        given = {name.lower(): Definition(name, "", Origin(self.file), given=value) for name, value in self.given.items()}
+        outer.definitions |= given
+        elements, lines = declare(outer, self.top)
+        analyses = lines
+        if self.body is self.top and self.top.fault:
+            raise self.top.fault
+        if self.body is not self.top:
+            scope = Scope(shared, parent=outer)
+            for statement in lines:
+                note_missing(outer, statement, needed=False)
+            enter(self.body, scope)
+            shared.mentioned |= scope.definitions.keys()
+            scope.definitions |= given
+            elements, lines = declare(scope, self.body)
+        self._read_settings(flat, outer, analyses)
+        for key in list(scope.definitions):  # in order, so that a long chain of them needs no deep recursion
+            with contextlib.suppress(FileError, CircuitError):
+                scope.parameter(key)
+        at = Instance(flat, self.body, scope, {})
+        expand(at, elements, lines)
+        circuit = self._assembled(at)
+        if not changes:
+            self._read_analyses(circuit, outer, analyses)
+            self._require_used(outer, scope)
+            self.sources, self.references = shared.sources, list(dict.fromkeys(self.references + flat.references))
+        circuit._params = shared.params
+        circuit._files = frozenset(map(os.path.abspath, filter(None, [self.file, *(each.path for each in self.references)])))
+        return circuit
+
+    def _assembled(self, at: Instance) -> Circuit:
+        flat, origin = at.flat, Origin(self.file)
+        if not flat.elements:
+            raise CircuitError("the netlist has no elements", origin)
+        limits.ELEMENTS.check(len(flat.elements), origin)
+        circuit = Circuit(self.title or os.path.basename(self.file or ""))
+        circuit._elements, circuit._origin, circuit._recipe = flat.elements, origin, self
+        if self.body is not self.top:
+            circuit.title, circuit.pins = self.body.name, tuple(map(node_name, self.body.heading.words))
+            for pin in set(circuit.pins).difference(circuit.nodes, [GROUND]):  # an unused pin is an open port
+                at.add(CurrentSource(f"pin:{pin}", (pin, GROUND), origin=self.body.opening.origin))
+        for expected, (number, (port, where)) in enumerate(sorted(flat.ports.items()), 1):
+            if number != expected:
+                raise CircuitError(f"there is a port {number}, but no port {expected}", where)
+            circuit._ports.append(port)
+        if flat.celsius is not None:
+            circuit.temperature = flat.celsius + ZERO_CELSIUS
+        return circuit
+
+    def _read_settings(self, flat: Flat, scope: Scope, lines: list[Statement]) -> None:
+        for statement in lines:
+            keyword, origin = keyword_of(statement), statement.origin
+            if keyword == ".global":
+                flat.global_nodes.update(statement.text.lower().split()[1:])
+            elif keyword == ".temp" and (words := split_fields(statement.text.replace("=", " "), origin).words[1:]):
+                flat.celsius = scope.fixed(words[0], origin)
+                if len(words) > 1:
+                    scope.shared.dialects.note("temp", "only the first of these temperatures was used", origin)
+            elif keyword.startswith(".opt"):
+                options = {key: text.split()[0] for key, text in split_fields(statement.text, origin).assignments.items() if text}
+                flat.celsius = scope.fixed(options["temp"], origin) if "temp" in options else flat.celsius
+                flat.nominal_celsius = scope.fixed(options["tnom"], origin) if "tnom" in options else flat.nominal_celsius
+                for key in sorted(options.keys() & {"rshunt", "cshunt", "gshunt"}):
+                    scope.shared.dialects.note(key, f"the option {key} was passed over: no hidden parts are added", origin)
+            if flat.celsius is not None and flat.celsius < -ZERO_CELSIUS:
+                raise FileError("this temperature is below absolute zero", origin)
+        scope.shared.celsius = flat.nominal_celsius if flat.celsius is None else flat.celsius
+
+    def _read_analyses(self, circuit: Circuit, scope: Scope, lines: list[Statement]) -> None:
+        """A fault in one of these matters only to those who do not bring their own frequencies or steps."""
+        for statement in sorted(lines, key=lambda statement: keyword_of(statement) == ".sp"):
+            try:
+                if keyword_of(statement) in (".ac", ".sp"):
+                    circuit.f = directives.frequencies(statement, scope)
+                elif keyword_of(statement) == ".step":
+                    circuit.steps.update([directives.steps(statement, scope)])
+            except FileError as error:
+                scope.shared.dialects.note(statement.text, f"{error.message}; the line was passed over", statement.origin)
+
+    def _require_used(self, outer: Scope, scope: Scope) -> None:
+        """A misspelt name in `params` must not go unnoticed."""
+        for name in self.given:
+            if name.lower() not in scope.shared.mentioned:
+                known = [each.name for each in (outer.definitions | scope.definitions).values() if each.given is None]
+                raise CircuitError(f"the circuit has no parameter '{name}'{suggestion(name, known)}", Origin(self.file))

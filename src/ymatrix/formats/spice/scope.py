@@ -1,0 +1,172 @@
+"""Parameters and functions, and the values of expressions."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ymatrix import limits
+from ymatrix.circuit.elements import Value
+from ymatrix.circuit.variation import PARAM, Changes
+from ymatrix.errors import CircuitError, FileError, Origin, excerpt, suggestion
+from ymatrix.formats.spice.expressions import Tree, parse_expression
+from ymatrix.formats.spice.functions import FUNCTIONS, RANDOM, Formula
+from ymatrix.formats.spice.numbers import Dialects, literal
+from ymatrix.network.dual import plain
+
+_CONSTANTS = {"pi": math.pi, "e": math.e, "twopi": 2 * math.pi, "boltz": 1.380649e-23, "echarge": 1.602176634e-19, "true": 1.0, "false": 0.0}
+_CALLS_FOR_EACH_EXPRESSION = 200
+
+
+class Source(NamedTuple):
+    """Where a value was written: after `label=`, or else as a word of its own."""
+
+    origin: Origin
+    label: str
+    text: str
+    value: Value = None  # what an element's text comes to, before m= and the like
+
+
+class Definition(NamedTuple):
+    name: str
+    text: str
+    origin: Origin
+    scope: "Scope | None" = None  # the caller's, for a value on an X line
+    given: float | None = None  # from `params=`
+
+
+class Function(NamedTuple):
+    parameters: tuple[str, ...]
+    text: str
+    origin: Origin
+
+
+@dataclass
+class Evaluation:
+    """What all the scopes of one expansion share."""
+
+    dialects: Dialects
+    changes: Changes
+    params: dict[str, Value] = field(default_factory=dict)  # each one that was evaluated
+    sources: dict[str, Source] = field(default_factory=dict)  # by the key of a variable
+    mentioned: set[str] = field(default_factory=set)  # the parameters that the netlist declares or uses
+    trees: dict[str, Tree] = field(default_factory=dict)
+    celsius: float = 27.0
+    calls: int = 0
+
+
+class Scope:
+    def __init__(self, shared: Evaluation, prefix: str = "", parent: "Scope | None" = None) -> None:
+        self.shared, self.prefix, self.parent = shared, prefix, parent
+        self.definitions: dict[str, Definition] = {}
+        self.functions: dict[str, Function] = {}
+        self.values: dict[str, Value] = {}
+        self._evaluating: set[str] = set()
+
+    def number(self, text: str, origin: Origin, quantity: str = "") -> Value:
+        value = literal(text, origin, self.shared.dialects, quantity)
+        if value is None:
+            value = self.formula(text, origin)
+        if isinstance(value, Formula):
+            raise CircuitError(f"{excerpt(text)} depends on a voltage or a current, so the element is not linear", origin)
+        if not (math.isfinite(value) if type(value) is float else np.isfinite(plain(value)).all()):
+            raise FileError(f"{excerpt(text)} has no finite, real value", origin)
+        return value
+
+    def fixed(self, text: str, origin: Origin, quantity: str = "") -> float:
+        """A number that shapes the circuit, and so must be the same in every draw."""
+        values = np.unique(plain(self.number(text, origin, quantity)))
+        if len(values) > 1:
+            raise CircuitError(f"{excerpt(text)} cannot differ from one draw or step to the next", origin)
+        return float(values[0])
+
+    def formula(self, text: str, origin: Origin, bound: Mapping[str, Any] | None = None) -> Any:
+        """A value, or a Formula if the text mentions a voltage, a current, or a name that is bound to one."""
+        self.shared.calls -= _CALLS_FOR_EACH_EXPRESSION
+        return self._evaluate(self._tree(text, origin), origin, bound or {})
+
+    def parameter(self, key: str) -> Value:
+        if key not in self.values:
+            name, text, origin, scope, given = self.definitions[key]
+            if key in self._evaluating:
+                raise FileError(f"the parameter '{name}' depends on itself", origin)
+            self._evaluating.add(key)
+            try:
+                value = (scope or self).number(text, origin) if given is None else given
+            finally:
+                self._evaluating.discard(key)
+            variable = PARAM + (self.prefix + name).lower()
+            if change := self.shared.changes.get(variable):
+                value = change(value)
+            self.values[key] = self.shared.params[self.prefix + name] = value
+            if given is None:
+                self.shared.sources[variable] = Source(origin, name, text)
+        return self.values[key]
+
+    def _tree(self, text: str, origin: Origin) -> Tree:
+        if text not in self.shared.trees:
+            self.shared.trees[text] = parse_expression(text, origin, self.shared.dialects)
+        return self.shared.trees[text]
+
+    def _chain(self) -> list["Scope"]:
+        return [self, *self.parent._chain()] if self.parent else [self]
+
+    def _look_up(self, name: str, origin: Origin) -> Value:
+        key = name.lower()
+        owners = [scope for scope in self._chain() if key in scope.definitions]
+        if owners:  # a default such as r={r} means the caller's r
+            self.shared.mentioned.add(key)
+            return next((scope for scope in owners if key not in scope._evaluating), owners[0]).parameter(key)
+        if key in _CONSTANTS or key in ("temp", "temper"):
+            return _CONSTANTS.get(key, self.shared.celsius)
+        if key in ("time", "freq", "hertz", "frequency", "s"):
+            raise CircuitError(f"a value cannot depend on '{name}'; for a response, use a LAPLACE source", origin)
+        known = [definition.name for scope in self._chain() for definition in scope.definitions.values()]
+        raise FileError(f"the parameter {excerpt(name)} is not defined (give it with params= or --param){suggestion(name, known)}", origin)
+
+    def _evaluate(self, tree: Tree, origin: Origin, bound: Mapping[str, Any]) -> Any:
+        kind = tree[0]
+        if kind == "number":
+            return tree[1]
+        if kind == "name":
+            return bound[tree[1].lower()] if tree[1].lower() in bound else self._look_up(tree[1], origin)
+        if kind == "probe":
+            return Formula(tree[1], tree[2])
+        if kind == "call":
+            return self._call(tree[1], [self._evaluate(each, origin, bound) for each in tree[2]], origin)
+        first = self._evaluate(tree[1], origin, bound)
+        if kind == "if":
+            if isinstance(first, float):
+                return self._evaluate(tree[2] if first else tree[3], origin, bound)
+            return self._call("if", [first, *(self._evaluate(each, origin, bound) for each in tree[2:])], origin)
+        operands = [self._evaluate(operand, origin, bound) for _, operand in tree[2]]
+        self.shared.calls += len(operands) // 8 * bool(bound)
+        if len(operands) > 1 and tree[2][0][0] == tree[2][1][0] == "**":
+            other_way = self._call("**", [first, self._call("**", operands[:2], origin)], origin)
+            if isinstance(other_way, float) and math.isinf(other_way):
+                raise FileError("a chain of powers is ambiguous, and grouped from the right it is too large; add brackets", origin)
+        for (operator, _), operand in zip(tree[2], operands, strict=True):
+            first = self._call(operator, [first, operand], origin)
+        return first
+
+    def _call(self, name: str, arguments: list[Any], origin: Origin) -> Any:
+        own = next((scope.functions[name] for scope in self._chain() if name in scope.functions), None) if name[0].isalpha() or name[0] == "_" else None
+        if own is None and name not in FUNCTIONS:
+            raise FileError(f"there is no function {excerpt(name)}{suggestion(name, filter(str.isalnum, FUNCTIONS))}", origin)
+        if len(arguments) not in ((len(own.parameters),) if own else FUNCTIONS[name][0]):
+            raise FileError(f"the function '{name}' does not take {len(arguments)} arguments", origin)
+        if own:
+            self.shared.calls += 1
+            limits.EXPRESSION_STEPS.check(self.shared.calls, origin)
+            return self._evaluate(self._tree(own.text, own.origin), own.origin, dict(zip(own.parameters, arguments, strict=True)))
+        if name == "log":
+            self.shared.dialects.note(name, "log was taken as natural, but in Xyce it is to base 10; write ln or log10", origin)
+        elif name in RANDOM:
+            self.shared.dialects.note("random", f"{name} was taken at its nominal value; for random draws see `ymatrix tolerance`", origin)
+        if sizes := [each.size for each in arguments if isinstance(each, Formula)]:
+            limits.EXPRESSION_STEPS.check(sum(sizes), origin)
+            return Formula(name, tuple(arguments), sum(sizes) + 1)
+        result = FUNCTIONS[name][1](*arguments)
+        return float(result) if isinstance(result, np.floating) else result

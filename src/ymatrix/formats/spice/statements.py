@@ -1,0 +1,171 @@
+"""Netlist text to statements: comments gone, continuations joined, and includes followed."""
+
+import os
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ymatrix import limits
+from ymatrix.errors import FileError, Origin, excerpt, suggestion, warn
+from ymatrix.formats.files import read_text
+
+_SKIPPED_BLOCKS = {".control": ".endc", ".data": ".enddata"}
+_INCLUDES = (".include", ".inc", ".incl", ".lib", ".library")
+_COMMENT_OR_QUOTE = re.compile(r""""[^"]*"|'[^']*'|(;|//|(?<!\S)\$(?![gGnNdD]_))""")
+_LIKE_AN_ELEMENT = r"(?i)(?:[rlc]\S*(?:\s+\S+){2}|[efgh]\S*(?:\s+\S+){3,4}|k\S*(?:\s+l\S+){2})\s+(?:[-+.]*[0-9]\S*|\{.*\})$|[vi]\S*(?:\s+\S+){2,4}\s+ac\s+[0-9]"
+
+
+class Statement(NamedTuple):
+    text: str
+    origin: Origin
+    missing: FileError | None = None  # for an include that could not be found; it matters only if it is reached
+
+
+class Reference(NamedTuple):
+    """A file that a statement names."""
+
+    origin: Origin
+    written: str
+    path: str
+
+
+def without_comment(line: str) -> str:
+    if ";" in line or "$" in line or "//" in line:
+        for match in _COMMENT_OR_QUOTE.finditer(line):
+            if match[1]:
+                return line[: match.start()]
+    return line
+
+
+def find_file(written: str, origin: Origin) -> str:
+    """Beside the file that names it, with Windows' separators and its indifference to letter case."""
+    folder = os.path.dirname(origin.file or "")
+    name = os.path.expanduser(written.replace("\\", "/")) if "\0" not in written else ""
+    if found := _ignoring_case(folder, name):
+        return found
+    # A path on somebody else's machine: the file usually travels beside the netlist.
+    if re.match(r"[A-Za-z]:/|/", name) and (found := _ignoring_case(folder, name.rpartition("/")[2])):
+        warn(f"{excerpt(written)} does not exist, so {found} was used", origin)
+        return found
+    raise FileError(f"there is no file {excerpt(written)}", origin)
+
+
+def _ignoring_case(folder: str, name: str) -> str | None:
+    if os.path.exists(path := os.path.join(folder, name)):
+        return path if name else None
+    path = "/" if name.startswith("/") else folder
+    for part in filter(None, name.split("/")):
+        if not os.path.exists(os.path.join(path, part)):
+            try:
+                (part,) = (entry for entry in os.listdir(path or ".") if entry.lower() == part.lower())
+            except (OSError, ValueError):
+                return None
+        path = os.path.join(path, part)
+    return path
+
+
+class Reader:
+    def __init__(self, encoding: str | None = None) -> None:
+        self.title = ""
+        self.statements: list[Statement] = []
+        self.references: list[Reference] = []
+        self._encoding = encoding
+        self._open: list[tuple[str, str]] = []
+        self._files: dict[str, list[Statement]] = {}
+        self._passed = 0
+
+    def read(self, text: str, file: str | None) -> None:
+        first, _, rest = text.partition("\n")
+        first = first.strip()
+        if first.startswith("."):  # a library has no title
+            statements = _statements(text, file, 1)
+        else:
+            statements, self.title = _statements(rest, file, 2), first.lstrip("* ")
+            if re.match(_LIKE_AN_ELEMENT, " ".join(without_comment(first).split())):
+                warn(f"the first line of a netlist is its title, so {excerpt(first)} is not part of the circuit", Origin(file, 1))
+        self._open.append((os.path.realpath(file) if file else "", ""))
+        self._take(list(statements), "")
+
+    def _take(self, statements: list[Statement], wanted: str) -> list[str]:
+        """Adds the statements of one `.lib` section, or those outside all of them. Returns the sections' names."""
+        self._passed += len(statements)
+        limits.ELEMENTS.check(self._passed, Origin(statements[0].origin.file) if statements else Origin())
+        has_sections = any(statement.text[:5].lower() == ".endl" for statement in statements if statement.text[0] == ".")
+        section, sections, skipping = "", [], ""
+        for k, statement in enumerate(statements):
+            text = statement.text
+            if text[0] != ".":
+                if section == wanted and not skipping:
+                    self.statements.append(statement)
+                continue
+            keyword, *words = (word.strip("\"'") for word in re.findall(r""""[^"]*"|'[^']*'|[^\s"']+""", text))
+            keyword = keyword.lower()
+            if skipping and keyword != ".end":
+                skipping = "" if keyword == skipping else skipping
+            elif keyword in _SKIPPED_BLOCKS:
+                skipping = _SKIPPED_BLOCKS[keyword]
+            elif keyword == ".lib" and has_sections and len(words) == 1 and not section and not re.search(r"[./\\]", words[0]):
+                sections.append(section := words[0].lower())
+            elif keyword == ".endl":
+                section = ""
+            elif section != wanted:
+                continue
+            elif keyword == ".alter" or (keyword == ".end" and len(self._open) == 1):
+                if k + 1 < len(statements):
+                    warn(f"what follows {keyword} was passed over, though some simulators use it", statements[k + 1].origin)
+                break
+            elif keyword in _INCLUDES:
+                self._include(statement, keyword, words)
+            elif keyword == ".title":
+                self.title = self.title or text[6:].strip()
+            elif keyword != ".end":
+                self.statements.append(statement)
+        return sections
+
+    def _include(self, statement: Statement, keyword: str, words: list[str]) -> None:
+        origin, is_library = statement.origin, keyword.startswith(".lib")
+        if not words and is_library:
+            return  # PSpice's default library
+        quoted = "'" in statement.text or '"' in statement.text
+        has_section = is_library and len(words) == 2 and (quoted or "." not in words[1])
+        written, section = (words[0], words[1].lower()) if has_section else (" ".join(words), "")
+        try:
+            path = find_file(written, origin)
+        except FileError as error:
+            self.statements.append(statement._replace(missing=error))
+            return
+        key = (os.path.realpath(path), section)
+        if key in self._open:
+            raise FileError(f"{excerpt(written)} includes itself, directly or through other files", origin)
+        self.references.append(Reference(origin, written, path))
+        limits.INCLUDE_DEPTH.check(len(self._open), origin)
+        limits.INCLUDES.check(len(self.references), origin)
+        if key[0] not in self._files:
+            self._files[key[0]] = list(_statements(read_text(path, self._encoding), path, 1))
+        self._open.append(key)
+        sections = self._take(self._files[key[0]], section)
+        self._open.pop()
+        if section and section not in sections:
+            raise FileError(f"{excerpt(written)} has no section {excerpt(section)}{suggestion(section, sections)}", origin)
+
+
+def _statements(text: str, file: str | None, first_line: int) -> Iterator[Statement]:
+    limits.ELEMENTS.check(text.count("\n") / 4, Origin(file))
+    pieces: list[str] = []
+    start, continued = first_line, False
+    for number, line in enumerate(text.split("\n"), first_line):
+        line = without_comment(line).strip()
+        if not line or line[0] in "*#":
+            continue
+        if line[0] == "+" or continued:
+            if not pieces:
+                raise FileError("this line continues nothing", Origin(file, number))
+            line = line.removeprefix("+")
+        else:
+            if pieces:
+                yield Statement(" ".join(pieces), Origin(file, start))
+            pieces, start = [], number
+        continued = line.endswith((" \\", "\\\\")) and bool(line.strip("\\ "))  # HSPICE
+        pieces.append(line.rstrip("\\") if continued else line)
+    if pieces:
+        yield Statement(" ".join(pieces), Origin(file, start))

@@ -1,0 +1,1 @@
+"""Datasheet tables and network analysers' CSV."""

@@ -1,0 +1,46 @@
+"""Excel workbooks, through openpyxl."""
+
+import io
+import warnings
+import zipfile
+from typing import Any, BinaryIO
+
+from ymatrix import limits
+from ymatrix.errors import FileError, LimitError, Origin, YmatrixError
+from ymatrix.extras import require
+from ymatrix.formats.table.writer import Columns, guarded
+from ymatrix.formats.text import normalize
+
+_MOST_ROWS, _MOST_COLUMNS = 1_048_575, 16_384
+
+
+def read_sheets(data: bytes, file: str) -> dict[str, list[list[Any]]]:
+    openpyxl = require("openpyxl", "reading .xlsx")
+    sheets: dict[str, list[list[Any]]] = {}
+    cells = 0
+    try:
+        limits.SHEET_BYTES.check(sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()), Origin(file))
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()  # the stated size is often wrong
+                rows = sheets[sheet.title] = []
+                for row in sheet.iter_rows(values_only=True):
+                    limits.TABLE_CELLS.check(cells := cells + len(row) + 10, Origin(file))
+                    rows.append([normalize(value) if isinstance(value, str) else value for value in row])
+    except YmatrixError:
+        raise
+    except Exception as error:  # a damaged archive or XML fails in many ways
+        raise FileError(f"this is not a readable .xlsx workbook ({type(error).__name__})", Origin(file)) from None
+    return sheets
+
+
+def write_sheet(columns: Columns, output: BinaryIO) -> None:
+    if len(columns) > _MOST_COLUMNS or len(next(iter(columns.values()))) > _MOST_ROWS:
+        raise LimitError(f"a worksheet holds {_MOST_ROWS:,} rows of {_MOST_COLUMNS:,} columns; write .csv or Touchstone")
+    book = require("openpyxl", "writing .xlsx").Workbook(write_only=True)
+    sheet = book.create_sheet("network")
+    sheet.freeze_panes = "B2"
+    sheet.append(list(columns))
+    for row in zip(*columns.values(), strict=True):
+        sheet.append([guarded(value) if isinstance(value, str) else None if value != value else float(value) for value in row])
+    book.save(output)

@@ -1,0 +1,67 @@
+"""What solvers, and ymatrix itself, record in a Touchstone file's comments."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ymatrix.errors import FileError, Origin, warn
+from ymatrix.network.arrays import Array
+from ymatrix.network.ports import TERMINALS
+
+PORT_NAME = "Port[{}] = {}"
+COMMON = "Common terminal: {}"
+
+
+class Remarks(NamedTuple):
+    text: tuple[str, ...]
+    ports: list[str] | None
+    common: str | None
+    waves: str | None
+
+
+def read_remarks(comments: list[str], nports: int) -> Remarks:
+    text, names, common, waves = [], {}, None, None
+    for comment in map(str.strip, comments):
+        if named := re.fullmatch(r"Port\s?\[([0-9]{1,6})\]\s*=\s*(.+)", comment):
+            names[int(named[1])] = named[2]
+        elif comment in map(COMMON.format, TERMINALS):
+            common = comment.split()[-1]
+        elif comment:
+            text.append(comment)
+            if stated := re.search(r"\b(power|pseudo|traveling)(?: waves?)? definition", comment):
+                waves = stated[1]
+    ports = [names.get(number, "") for number in range(1, nports + 1)]
+    return Remarks(tuple(text), ports if all(ports) and len(set(ports)) == nports else None, common, waves)
+
+
+def port_impedances(comments: list[tuple[int, str]], lines: Array, nports: int, file: str | None) -> Array | None:
+    """(F, N) from the `Port Impedance` comments that HFSS puts after each frequency, if there are any."""
+    found: list[tuple[int, list[float]]] = []
+    continuing = False
+    for line, comment in comments:
+        label = re.match(r"\s*port impedance", comment, re.IGNORECASE) if line > lines[0] else None
+        if label or continuing:
+            try:
+                numbers = list(map(float, comment[label.end() if label else 0 :].replace(",", ".").replace("!", " ").split()))
+            except ValueError:
+                continuing = False
+                continue
+            if label:
+                found.append((line, []))
+            found[-1][1].extend(numbers)
+            continuing = True
+    if not any(numbers for _, numbers in found):
+        return None
+    if not np.array_equal(np.searchsorted(lines, [line for line, _ in found]), np.arange(1, len(lines) + 1)):
+        raise FileError("Port Impedance comments must follow every frequency once, or none", Origin(file, found[0][0]))
+    for line, numbers in found:
+        if len(numbers) not in (2 * nports, 2 * nports**2) or len(numbers) != len(found[0][1]):
+            raise FileError(f"this Port Impedance has {len(numbers)} numbers, not {2 * nports}", Origin(file, line))
+    z0 = np.array([numbers for _, numbers in found]).view(complex)
+    if z0.shape[1] == nports:
+        return z0
+    diagonal = z0[:, :: nports + 1]
+    if np.count_nonzero(z0) > np.count_nonzero(diagonal):
+        warn("the port impedances are coupled; only their diagonal was kept, so Y and Z are approximate", Origin(file, found[0][0]))
+    return diagonal
