@@ -77,7 +77,7 @@ def match_impedances(
     ladders = _l_sections(zs, zl) if topology == "l" else _three_parts(zs, zl, topology == "t", q)
     found = {}
     for ladder in ladders:
-        exact = tuple(_part(f, *step) for step in ladder if not _is_negligible(step, zs, zl))
+        exact = tuple(reactance_as_part(f, *step) for step in ladder if not _is_negligible(step, zs, zl))
         choices = product(*([part._replace(value=value) for value in standard_values(part.value, series)] for part in exact))
         best = min((_assessed(parts, f, zs, zl) for parts in choices), key=lambda matching: matching.reflection)
         found[str(best)] = best
@@ -131,7 +131,7 @@ def _is_negligible(step: tuple[bool, float], zs: complex, zl: complex) -> bool:
     return abs(size) < _NEGLIGIBLE * min((z if in_series else 1 / z).real for z in (zs, zl))
 
 
-def _part(f: float, in_series: bool, size: float) -> Part:
+def reactance_as_part(f: float, in_series: bool, size: float) -> Part:
     omega = 2 * math.pi * f
     return Part("L" if in_series == (size > 0) else "C", in_series, size / omega if size > 0 else -1 / (omega * size))
 

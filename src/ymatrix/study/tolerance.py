@@ -19,6 +19,7 @@ from ymatrix.circuit.tasks import in_order
 from ymatrix.circuit.variation import Variables
 from ymatrix.errors import InputError, choose
 from ymatrix.network.arrays import Array, frozen
+from ymatrix.network.figures import Figure
 from ymatrix.network.network import Network
 from ymatrix.study.specification import Specification, parse_specifications
 from ymatrix.study.variants import Variants
@@ -139,6 +140,15 @@ class MonteCarlo:
         z2, n, p = NormalDist().inv_cdf((1 + confidence) / 2) ** 2, self.draws, self.pass_rate
         centre, half = (p + z2 / (2 * n)) / (1 + z2 / n), math.sqrt(z2 * (p * (1 - p) / n + z2 / (4 * n * n))) / (1 + z2 / n)
         return (centre - half if p > 0 else 0.0), (centre + half if p < 1 else 1.0)
+
+    def envelope(self, entry: str) -> tuple[Array, Array, Array]:
+        """The nominal, the least and the greatest size of an entry of S such as "S21", each (F,)."""
+        figure = Figure.named(entry)
+        figure.require_fit(self.nominal.nports)
+        if figure.family != "s":
+            raise InputError(f"an envelope is kept for entries of S, and not for {figure.name}")
+        i, j = figure.ports
+        return abs(self.nominal.s[:, i, j]), self.minimum[:, i, j], self.maximum[:, i, j]
 
     def values(self, draw: int) -> dict[str, float]:
         """The varied values in one draw, counted from 0. `circuit.with_values` builds that board."""

@@ -1,0 +1,42 @@
+"""Writes the example data files. They describe made-up parts, computed from the models below."""
+
+from pathlib import Path
+
+import numpy as np
+
+import ymatrix as ym
+
+HERE = Path(__file__).parent
+
+
+def transistor() -> str:
+    """A small RF transistor in its package, listed as a vendor would."""
+    device = ym.Circuit().subcircuit("Q1", ["bi", "ci", "ei"], ym.hybrid_pi_bjt(8e-3, 110, ft=8e9, cmu=0.3e-12, va=25, rb=9))
+    device.inductor("Lb", "b", "bi", "0.8n").inductor("Lc", "c", "cx", "0.7n").resistor("Rc", "cx", "ci", 6)
+    device.inductor("Le", "ex", 0, "0.25n").resistor("Re", "ei", "ex", 0.6).capacitor("Cce", "ci", "ei", "0.35p")
+    net = device.sweep(np.arange(1, 31) * 100e6, ports=["b", "c"])
+    noise = ym.noise_parameters(net)
+    assert noise is not None
+
+    def polar(value: complex) -> str:
+        return f"{abs(value):9.4f} {np.angle(value, deg=True):8.2f}"
+
+    lines = ["! A made-up NPN transistor at 3 V and 8 mA, common emitter", "# MHz S MA R 50"]
+    lines += [f"{f / 1e6:5.0f}" + "".join(map(polar, s.T.flat)) for f, s in zip(net.f, net.s, strict=True)]
+    lines.append("! Noise: MHz, NFmin in dB, optimum reflection, Rn / 50")
+    rows = zip(noise.f, noise.nfmin_db, noise.gamma_opt, noise.rn, strict=True)
+    lines += [f"{f / 1e6:5.0f} {nfmin:8.3f}{polar(gamma)} {rn / 50:8.4f}" for f, nfmin, gamma, rn in rows]
+    return "\n".join([*lines, ""])
+
+
+def capacitor() -> str:
+    """A 100 nF capacitor in series between two ports."""
+    part = ym.Circuit().capacitor("C", "a", "x", "96n").resistor("R", "x", "y", "18m").inductor("L", "y", "b", "0.42n")
+    net = part.sweep(np.geomspace(1e5, 1e9, 41), ports=["a", "b"])
+    rows = (f"{f:.5e}" + "".join(f" {z.real:12.5e} {z.imag:12.5e}" for z in s.T.flat) for f, s in zip(net.f, net.s, strict=True))
+    return "\n".join(["! A made-up 100 nF capacitor, in series", "# Hz S RI R 50", *rows, ""])
+
+
+if __name__ == "__main__":
+    (HERE / "transistor.s2p").write_text(transistor())
+    (HERE / "capacitor.s2p").write_text(capacitor())

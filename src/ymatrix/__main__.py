@@ -1,0 +1,5 @@
+import sys
+
+from ymatrix.cli import main
+
+sys.exit(main())

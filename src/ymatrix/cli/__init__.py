@@ -1,0 +1,18 @@
+"""The command line: one thin module for each command."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns the exit status: 1 for an error, 2 for a mistake in the command, 3 for unmet specifications."""
+    # ymatrix has threads of its own, and starting the linear algebra library's too slows every short run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        from ymatrix.cli.app import run
+
+        return run(list(sys.argv[1:] if arguments is None else arguments))
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130

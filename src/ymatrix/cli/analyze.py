@@ -1,0 +1,69 @@
+from typing import Annotated
+
+import numpy as np
+
+from ymatrix.cli.inputs import Inputs
+from ymatrix.cli.options import File, Form, Kind, LoadImpedance, SourceImpedance, impedances, option
+from ymatrix.cli.output import Output, say
+from ymatrix.errors import choose, warn
+from ymatrix.report.analysis import Analysis
+from ymatrix.report.columns import as_mapping, as_text
+
+_PORTS_IN_A_SUMMARY = 4
+
+
+def analyze(
+    file: File,
+    inputs: Inputs,
+    output: Output,
+    to: Kind = None,
+    form: Form = None,
+    zs: SourceImpedance = None,
+    zl: LoadImpedance = None,
+    margin: Annotated[float | None, option("--margin", "X", "How far S may be off and still count as passive, reciprocal or lossless.")] = None,
+) -> None:
+    """The verdict, parameters, impedances, gain, stability and noise."""
+    net = inputs.network(file)
+    if zs or zl:
+        net._require_two_port("--zs or --zl")
+    analysis = Analysis(net, to or net.kind, form and choose("--form", form, ("ri", "ma", "db")), *impedances(zs, zl), margin)
+    if output.is_for_people:
+        _print(analysis, output)
+        return
+    figures, missing = [column for table in analysis.figures() for column in table.columns], analysis.undefined
+    document = {
+        "name": net.name,
+        "verdict": analysis.verdict,
+        "ports": net.ports,
+        "f": net.f,
+        "z0": net.z0,
+        "waves": net.waves,
+        "kind": analysis.kind,
+        "parameters": analysis.matrices,
+        "undefined": missing and {"f": missing.frequencies, "reason": missing.reason, "available": missing.available},
+        "figures": as_mapping(figures),
+    }
+    if missing and output.csv:
+        warn(str(missing))
+    output.for_programs(document, [analysis.frequencies, *analysis.parameters().columns, *figures])
+
+
+def _print(analysis: Analysis, output: Output) -> None:
+    net = analysis.net
+    rows, most_ports = output.rows(len(net.f)), None if output.all else _PORTS_IN_A_SUMMARY
+    say(f"{analysis.verdict}\n{net.name}{net.name and ': '}{analysis.summary}.")
+    for table in (analysis.parameters(most_ports), *analysis.figures(most_ports)):
+        if not (table.is_brief or output.all):
+            continue
+        print()
+        if table.title.startswith("Noise") and np.isnan(table.columns[1].values).all():
+            say(table.note)
+            continue
+        say(table.title)
+        print(as_text([analysis.frequencies, *table.columns], rows))
+        if table.note:
+            say(table.note)
+    shown = [f"{len(rows)} of {len(net.f):,} frequencies"] * (len(rows) < len(net.f))
+    shown += [f"{most_ports} of {net.nports} ports"] * (net.nports > (most_ports or net.nports))
+    if not output.all:
+        say(f"\nShowing {' and '.join(shown) or 'the main figures'}. Add --all, --csv or --json for everything.")

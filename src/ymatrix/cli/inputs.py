@@ -1,0 +1,143 @@
+"""Any input file, as the network or the circuit that the options ask for."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+
+from ymatrix.cli.options import assignments, option, parsed
+from ymatrix.cli.output import progress_bar
+from ymatrix.errors import InputError
+from ymatrix.extras import require
+from ymatrix.formats.files import read_bytes
+from ymatrix.formats.networks import format_of, read
+from ymatrix.network.arrays import Array
+from ymatrix.network.network import Network
+from ymatrix.units import parse_complex, parse_range, parse_value
+
+if TYPE_CHECKING:
+    from ymatrix.circuit.circuit import Circuit
+
+_ANY, _NETLISTS, _DATA = "Any input", "Netlists", "Data files"
+
+
+@dataclass
+class Inputs:
+    freq: Annotated[str | None, option("--freq", "F", "Such as 900MHz, 1G,2G or 1MHz:1GHz:201:log. Default: the file's.", _ANY)] = None
+    port: Annotated[list[str] | None, option("--port", "PORT", "Two nodes, as in,0; or a data file's port. Repeat for each.", _ANY)] = None
+    z0: Annotated[str | None, option("--z0", "Z", "The reference impedance, or one for each port: 50,75.", _ANY)] = None
+    waves: Annotated[str | None, option("--waves", "NAME", "power, pseudo or traveling.", _ANY)] = None
+    common: Annotated[str | None, option("--common", "TERMINAL", "Make this terminal common: base, collector, gate, ...", _ANY)] = None
+    given: Annotated[str | None, option("--given", "TERMINAL", "The input's own common terminal, if not the emitter or source.", _ANY)] = None
+    pair: Annotated[list[str] | None, option("--pair", "P,N", "Two ports to see in mixed mode. Repeat for each pair.", _ANY)] = None
+    encoding: Annotated[str | None, option("--encoding", "NAME", "The text encoding. Default: detected.", _ANY)] = None
+    subckt: Annotated[str | None, option("--subckt", "NAME", "Use this subcircuit, with its pins as ports.", _NETLISTS)] = None
+    param: Annotated[list[str] | None, option("--param", "NAME=VALUE", "Set a parameter. Repeat for more.", _NETLISTS)] = None
+    ltspice_inductors: Annotated[bool, option("--ltspice-inductors", None, "Give inductors LTspice's hidden 1 mΩ.", _NETLISTS)] = False
+    threads: Annotated[int | None, option("--threads", "N", "Default: one for each core.", _NETLISTS)] = None
+    scheduler: Annotated[str | None, option("--scheduler", "ADDRESS", "Sweep on this Dask cluster, such as tcp://host:8786.", _NETLISTS)] = None
+    where: Annotated[list[str] | None, option("--where", "NAME=VALUE", "Choose a bias point, such as Vce=6. Repeat for more.", _DATA)] = None
+    interpolation: Annotated[str | None, option("--interpolation", "METHOD", "datasheet, ratio, linear, polar or cubic.", _DATA)] = None
+    unnormalized: Annotated[bool, option("--unnormalized", None, "Version 1 Y or Z is in plain siemens or ohms.", _DATA)] = False
+
+    @property
+    def f(self) -> Array | None:
+        return None if self.freq is None else np.unique(parsed("--freq", parse_range, self.freq))
+
+    @property
+    def pairs(self) -> list[Any] | None:
+        """The ports of a circuit."""
+        return [text if "," not in text else tuple(map(str.strip, text.split(","))) for text in self.port] if self.port else None
+
+    @property
+    def references(self) -> list[list[complex]] | None:
+        return None if self.z0 is None else [[parsed("--z0", parse_complex, text) for text in self.z0.split(",")]]
+
+    @property
+    def bias(self) -> dict[str, str]:
+        return assignments("--where", self.where, "Vce=6")
+
+    def is_netlist(self, file: str) -> bool:
+        return format_of(file, read_bytes(file), self.encoding) == "netlist"
+
+    def network(self, file: str, *, mixed: bool = False) -> Network:
+        """`mixed` says that there are other inputs, to which options that do not suit this one may belong."""
+        if self.is_netlist(file):
+            circuit = self._netlist(file, mixed)
+            with progress_bar("sweeping") as progress, self.executor() as executor:
+                net = circuit.sweep(self.f, self.pairs, self.references, waves=self.waves or "power", threads=self.threads, executor=executor, progress=progress)
+        else:
+            net = self._data(file, mixed)
+        if self.common or self.pair:
+            from ymatrix.network.ports import change_common, mixed_mode
+
+            net = change_common(net, self.common, given=self.given) if self.common else net
+            net = mixed_mode(net, [tuple(text.split(",")) for text in self.pair])._with(name=net.name) if self.pair else net  # type: ignore[misc]
+        return net
+
+    def circuit(self, file: str) -> "Circuit":
+        """A data file becomes a circuit of one block, on the nodes 1, 2 and so on."""
+        from ymatrix.circuit.circuit import Circuit
+
+        if self.is_netlist(file):
+            self._refuse("this command's netlists", "common", "given", "pair", "waves")
+            return self._netlist(file, False)
+        net, self.port = self.network(file), None
+        circuit = Circuit(net.name).block("S1", range(1, net.nports + 1), net)
+        for number, z0 in enumerate(net.z0[0], 1):
+            circuit.port(number, z0=z0)
+        circuit.f = net.f
+        return circuit
+
+    @contextlib.contextmanager
+    def executor(self) -> Iterator[Any]:
+        if self.scheduler is None:
+            yield None
+            return
+        try:
+            client = require("distributed", "--scheduler").Client(self.scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError, TypeError):
+            raise InputError(f"--scheduler: no Dask scheduler answers at '{self.scheduler}'") from None
+        with client:
+            yield client.get_executor(pure=False)
+
+    def _refuse(self, what: str, *names: str) -> None:
+        for name in names:
+            if getattr(self, name):
+                raise InputError(f"--{name.replace('_', '-')} does not apply to {what}")
+
+    def _netlist(self, file: str, mixed: bool) -> "Circuit":
+        from ymatrix.formats.spice.netlist import read_netlist
+
+        if not mixed:
+            self._refuse("a netlist; put it on the data block's .model line", "where", "interpolation", "unnormalized")
+        params = {name: parsed("--param", parse_value, text) for name, text in assignments("--param", self.param, "rload=1k").items()}
+        return read_netlist(file, self.subckt, params, ltspice_inductors=self.ltspice_inductors, encoding=self.encoding)
+
+    def _data(self, file: str, mixed: bool) -> Network:
+        if not mixed:
+            self._refuse("a data file", "subckt", "param", "ltspice_inductors")
+        net = read(file, self.bias, normalized=not self.unnormalized, encoding=self.encoding)
+        if self.interpolation:
+            net = net.interpolate(net.f, self.interpolation)._with(interpolation=self.interpolation.lower())
+        if self.freq is not None:
+            net = net.interpolate(self.f)
+        if self.port and not (mixed and any("," in text for text in self.port)):
+            from ymatrix.network.ports import select_ports
+
+            net = select_ports(net, self.port)
+        if self.z0 is not None or self.waves:
+            net = net.renormalize(net.z0 if self.z0 is None else self.references, self.waves)
+        return net
+
+    def study_frequencies(self, circuit: "Circuit", specs: list[str] | None) -> Array:
+        """The sweep, with the edges of the specifications' bands added, since a filter fails at its edges first."""
+        from ymatrix.study.specification import Specification
+
+        parsed_specs = [Specification.parse(text) for text in specs or ()]
+        if self.freq is None and circuit.f is None and parsed_specs and all(len(spec.edges) == 2 for spec in parsed_specs):
+            return np.unique([np.linspace(spec.edges[0], spec.edges[1], 51) for spec in parsed_specs])
+        f = circuit._frequencies(self.f)
+        return np.union1d(f, [edge for spec in parsed_specs for edge in spec.edges if f[0] <= edge <= f[-1]])

@@ -1,0 +1,48 @@
+"""Options that several commands have, and the values in them."""
+
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from ymatrix.errors import InputError
+from ymatrix.units import parse_complex
+
+Parsed = TypeVar("Parsed")
+
+
+def option(name: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
+    return typer.Option(*name.split(), metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="A netlist, or a Touchstone, table, CITI or MDIF file.", show_default=False)]
+Kind = Annotated[str | None, option("--to", "KIND", "The parameters: s, y, z, h, g, abcd or t.")]
+Form = Annotated[str | None, option("--form", "FORM", "Complex numbers as ri, ma or db.")]
+SourceImpedance = Annotated[str | None, option("--zs", "Z", "The source impedance, such as 50-25j. Default: the reference.")]
+LoadImpedance = Annotated[str | None, option("--zl", "Z", "The load impedance, or open or short. Default: the reference.")]
+Specs = Annotated[list[str] | None, option("--spec", "SPEC", "Such as 'S21 > -1dB from 10MHz to 800MHz'. Repeat for more.")]
+Figures = Annotated[list[str] | None, option("--figure", "NAME", "Such as S21, Z11, Zin, gain, K or VSWR1. Repeat for more.")]
+Picture = Annotated[str | None, option("--plot", "FILE", "Also draw a chart, as .png, .svg or .pdf.")]
+
+
+def parsed(name: str, parse: Callable[[str], Parsed], text: str) -> Parsed:
+    """An error names the option."""
+    try:
+        return parse(text)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def impedances(zs: str | None, zl: str | None) -> tuple[complex | None, complex | None]:
+    source, load = (None if text is None else parsed(name, parse_complex, text) for name, text in (("--zs", zs), ("--zl", zl)))
+    return source, load
+
+
+def assignments(name: str, texts: Iterable[str] | None, example: str) -> dict[str, str]:
+    found = {}
+    for text in texts or ():
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals and value):
+            raise InputError(f"{name} must read like {example}, not '{text}'")
+        found[key] = value
+    return found

@@ -1,0 +1,77 @@
+"""Printing results, and progress."""
+
+import contextlib
+import sys
+import textwrap
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from ymatrix.cli.options import option
+from ymatrix.errors import InputError
+from ymatrix.formats.text import one_line
+from ymatrix.network.arrays import Array
+from ymatrix.report.columns import WIDTH, Column, as_flat, as_json, as_text, some_rows
+
+_QUIET_SECONDS = 0.5
+
+
+@dataclass
+class Output:
+    all: Annotated[bool, option("--all", None, "Every row and every figure, not a summary.", "Output")] = False
+    json: Annotated[bool, option("--json", None, "JSON, for programs.", "Output")] = False
+    csv: Annotated[bool, option("--csv", None, "CSV, for programs and spreadsheets.", "Output")] = False
+
+    def __post_init__(self) -> None:
+        if self.json and self.csv:
+            raise InputError("choose --json or --csv, not both")
+
+    @property
+    def is_for_people(self) -> bool:
+        return not (self.json or self.csv)
+
+    def for_programs(self, document: Any, columns: Sequence[Column]) -> bool:
+        """Print JSON or CSV if one was asked for, and say whether it was."""
+        if self.json:
+            print(as_json(document))
+        elif self.csv:
+            from ymatrix.formats.table.writer import print_csv
+
+            print_csv(as_flat(columns), sys.stdout)
+        return not self.is_for_people
+
+    def rows(self, count: int) -> Array:
+        return some_rows(count, count) if self.all else some_rows(count)
+
+    def table(self, columns: Sequence[Column], what: str = "frequencies") -> None:
+        count = len(columns[0].values)
+        rows = self.rows(count)
+        print(as_text(columns, rows))
+        if len(rows) < count:
+            say(f"\nShowing {len(rows)} of {count:,} {what}. Add --all, --csv or --json for all of them.")
+
+
+def say(text: str) -> None:
+    for line in text.split("\n"):
+        print(textwrap.fill(one_line(line), WIDTH, break_on_hyphens=False))
+
+
+@contextlib.contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
+    """It appears only on a terminal, and only once the work has proved long."""
+    started, bar = time.monotonic(), None
+
+    def update(share: float) -> None:
+        nonlocal bar
+        if bar is None and time.monotonic() - started > _QUIET_SECONDS:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+            bar.add_task(label, total=1)
+        if bar is not None:
+            bar.update(bar.task_ids[0], completed=share)
+
+    with contextlib.ExitStack() as stack:
+        yield update if sys.stderr.isatty() else None

@@ -1,0 +1,78 @@
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from ymatrix.amplifier import circles
+from ymatrix.cli.inputs import Inputs
+from ymatrix.cli.options import Figures, LoadImpedance, SourceImpedance, impedances, option, parsed
+from ymatrix.cli.output import say
+from ymatrix.errors import InputError, choose, warn
+from ymatrix.formats.files import extension
+from ymatrix.network.arrays import Array
+from ymatrix.network.network import Network
+from ymatrix.report import plots, smith, style
+from ymatrix.units import parse_range
+
+CHARTS = (*plots.PARTS, "gain", "stability", "noise", "polar", "smith")
+
+
+def plot(
+    files: Annotated[list[str], typer.Argument(metavar="FILE... OUTPUT", help="The inputs to overlay, and then the .png, .svg or .pdf to write.", show_default=False)],
+    inputs: Inputs,
+    chart: Annotated[str | None, option("--chart", "NAME", f"One of: {', '.join(CHARTS)}. Default: db.")] = None,
+    figure: Figures = None,
+    zs: SourceImpedance = None,
+    zl: LoadImpedance = None,
+    log: Annotated[bool | None, option("--log/--linear", None, "The frequency axis. Default: to suit the points.")] = None,
+    title: Annotated[str | None, option("--title", "TEXT", "Default: the input's name.")] = None,
+    grid: Annotated[str, option("--grid", "NAME", "impedance, admittance or both.", "Smith chart")] = "impedance",
+    marker: Annotated[str | None, option("--marker", "F[,F]", "Frequencies to mark, and to draw the circles for.", "Smith chart")] = None,
+    circle: Annotated[list[str] | None, option("--circle", "KIND", "stability, or available=DB, operating=DB or noise=DB. Repeat for more.", "Smith chart")] = None,
+) -> None:
+    """Draw one input, or several on the same axes."""
+    *sources, target = files
+    if not sources or extension(target) not in style.FORMATS:
+        raise InputError("name the inputs and then the chart to write, as in: ymatrix plot amp.s2p amp.png")
+    chart = chart and choose("--chart", chart, CHARTS)
+    chart = chart or ("smith" if circle or marker else None)
+    if (circle or marker) and chart != "smith":
+        raise InputError("--circle and --marker are for --chart smith")
+    nets = [inputs.network(file, mixed=len(sources) > 1) for file in sources]
+    source, load = impedances(zs, zl)
+    ax = style.new_axes(chart in ("smith", "polar"), projection="polar" if chart == "polar" else None)
+    if chart == "smith":
+        markers = None if marker is None else np.unique(parsed("--marker", parse_range, marker))
+        smith.plot_smith(nets, figure, grid=grid, markers=markers, ax=ax)
+        smith.plot_circles([family for text in circle or () for family in _circles(nets[0], markers, text)], ax=ax)
+    elif chart == "polar":
+        plots.plot_polar(nets, figure, ax=ax)
+    elif chart == "gain":
+        plots.plot_gain(nets, source, load, log=log, ax=ax)
+    elif chart == "stability":
+        plots.plot_stability(nets, log=log, ax=ax)
+    elif chart == "noise":
+        plots.plot_noise(nets, source, log=log, ax=ax)
+    else:
+        plots.plot(nets, figure, chart, zs=source, zl=load, log=log, ax=ax)
+    if title is not None:
+        ax.set_title(style.literal(title), fontsize=11)
+    style.save(ax, target, [file for net in nets for file in net._files])
+    say(f"Wrote {target}.")
+
+
+def _circles(net: Network, markers: Array | None, text: str) -> list[Any]:
+    if markers is None and len(net.f) > 1:
+        raise InputError("--circle needs --marker, to say at which frequency")
+    spots = net if markers is None else net.interpolate(markers)
+    kind, _, levels = text.lower().replace("db", "").partition("=")
+    if choose("--circle", kind, ("stability", "available", "operating", "noise")) == "stability":
+        return [circles.stability_circles(spots, plane) for plane in circles.PLANES]
+    found = [
+        circles.noise_circles(spots, level) if kind == "noise" else circles.gain_circles(spots, level, "source" if kind == "available" else "load")
+        for level in parsed(f"--circle {kind}=DB", parse_range, levels).tolist()
+    ]
+    for family in found:
+        if np.isnan(family.radius).any():
+            warn(f"no passive termination gives the {family.label} at some of these frequencies")
+    return found

@@ -1,0 +1,77 @@
+from typing import Annotated
+
+from ymatrix.cli.inputs import Inputs
+from ymatrix.cli.options import Figures, File, Picture, Specs, assignments, option
+from ymatrix.cli.output import Output, progress_bar, say
+from ymatrix.errors import InputError
+from ymatrix.network.arrays import decibels
+from ymatrix.report import plots, style
+from ymatrix.report.columns import Column, as_mapping, frequency_column, in_db
+from ymatrix.study.specification import Specification
+from ymatrix.study.tolerance import MonteCarlo, monte_carlo
+from ymatrix.units import engineering, hertz
+
+_VALUES_SHOWN = 12
+
+
+def tolerance(
+    file: File,
+    inputs: Inputs,
+    output: Output,
+    vary: Annotated[list[str] | None, option("--vary", "PATTERN=TOLERANCE", "Such as 'C*=5%' or L1=2%:normal. Repeat for more.")] = None,
+    spec: Specs = None,
+    draws: Annotated[int, option("--draws", "N", "How many boards. Default: 1000.")] = 1000,
+    seed: Annotated[int, option("--seed", "N", "The same seed gives the same boards. Default: 1.")] = 1,
+    distribution: Annotated[str, option("--distribution", "NAME", "uniform (the default), or normal with the tolerance at 3 sigma.")] = "uniform",
+    figure: Figures = None,
+    plot: Picture = None,
+) -> None:
+    """Monte Carlo: how many boards will pass, and how far the worst ones miss."""
+    if not vary:
+        raise InputError("give at least one tolerance, such as --vary 'C*=5%'")
+    if plot:
+        style.require_picture(plot)
+    circuit = inputs.circuit(file)
+    with progress_bar("drawing boards") as progress, inputs.executor() as executor:
+        result = monte_carlo(
+            circuit, inputs.study_frequencies(circuit, spec), inputs.pairs, inputs.references, tolerances=assignments("--vary", vary, "'C*=5%'"),
+            draws=draws, seed=seed, distribution=distribution, specs=spec or (), keep=False, threads=inputs.threads, executor=executor, progress=progress,
+        )  # fmt: skip
+    envelope = _envelope(result, figure)
+    if plot:
+        style.save(plots.plot_envelope(result, figure, ax=style.new_axes()), plot, circuit._files)
+    document = {
+        "draws": result.draws,
+        "seed": seed,
+        "passed": result.passed,
+        "yield": result.pass_rate,
+        "interval": result.interval(),
+        "specs": [outcome._asdict() for outcome in result.outcomes],
+        "envelope": as_mapping(envelope),
+    }
+    if output.for_programs(document, envelope):
+        return
+    if spec:
+        _print_yield(result, output)
+    if not spec or output.all or figure:
+        say("\n" * bool(spec) + f"The spread of {result.draws:,} boards, in dB:")
+        output.table(envelope)
+
+
+def _envelope(result: MonteCarlo, names: list[str] | None) -> list[Column]:
+    columns, nports = [frequency_column(result.f)], result.nominal.nports
+    for figure in style.figures_of(result.nominal, names or [f"S{k + 1}1" for k in range(min(nports, 2))]):
+        for label, sizes in zip(("nominal", "least", "most"), result.envelope(figure.name), strict=True):
+            columns.append(Column(f"{figure.name.lower()}_{label}_db", f"{figure.name} {label}", 2 * decibels(sizes), in_db))
+    return columns
+
+
+def _print_yield(result: MonteCarlo, output: Output) -> None:
+    low, high = (f"{100 * bound:.{3 if result.draws <= 1000 else 5}g}" for bound in result.interval())
+    say(f"Yield {100 * result.pass_rate:.5g} %: {result.passed:,} of {result.draws:,} boards pass (95 % interval: {low} to {high} %).")
+    for outcome in result.outcomes:
+        unit = " dB" * Specification.parse(outcome.spec).in_db
+        values = [f"{name}={engineering(value).replace(' ', '')}" for name, value in outcome.values.items()]
+        shown = values if output.all or len(values) <= _VALUES_SHOWN else [*values[:_VALUES_SHOWN], "(more with --all)"]
+        say(f"\n{outcome.spec}: {outcome.passed:,} pass.")
+        say(f"The worst is {outcome.level:.4g}{unit} at {hertz(outcome.f)}, with {' '.join(shown)}")

@@ -1,0 +1,80 @@
+from typing import Annotated, Any
+
+import typer
+
+from ymatrix.cli.inputs import Inputs
+from ymatrix.cli.options import File, Specs, option, parsed
+from ymatrix.cli.output import Output, progress_bar, say
+from ymatrix.errors import InputError, listing
+from ymatrix.formats.files import require_not_an_input
+from ymatrix.formats.spice.rewriting import locate_values, write_values
+from ymatrix.report.columns import Column, as_records, as_text, with_unit
+from ymatrix.study import tuning
+from ymatrix.study.specification import Specification
+from ymatrix.units import hertz, parse_value
+
+UNMET = 3
+
+
+def tune(
+    file: File,
+    inputs: Inputs,
+    output: Output,
+    target: Annotated[str | None, typer.Argument(metavar="[OUTPUT]", help="The tuned netlist to write.", show_default=False)] = None,
+    vary: Annotated[list[str] | None, option("--vary", "PATTERN[=LOW:HIGH]", "Such as 'L*' or C1=1p:10p. Default bounds: ten times up or down.")] = None,
+    spec: Specs = None,
+    fit: Annotated[str | None, option("--fit", "FILE", "Measured data to fit, in place of specifications.")] = None,
+    to: Annotated[str, option("--to", "KIND", "The parameters to fit: s (the default), y or z.")] = "s",
+) -> int:
+    """Move values to meet specifications, or to fit measured data.
+
+    If the specifications cannot be met, the closest values are still shown and written, and the exit status is 3.
+    """
+    if not vary:
+        raise InputError("say what may move, such as --vary 'C*' or --vary L1=1n:100n")
+    data = Inputs(where=inputs.where, interpolation=inputs.interpolation, unnormalized=inputs.unnormalized).network(fit) if fit else None
+    if data:
+        inputs.where, inputs.interpolation, inputs.unnormalized = None, None, False
+    circuit, ranges = inputs.circuit(file), dict(map(_bounds, vary))
+    if target:  # refuse before the work, and not after it
+        require_not_an_input(target, circuit._files | (data._files if data else set()))
+        locate_values(circuit, circuit._variables().match_all(ranges))
+    with progress_bar("tuning") as progress:
+        result = tuning.tune(
+            circuit, inputs.f if data else inputs.study_frequencies(circuit, spec), inputs.pairs, inputs.references,
+            vary=ranges, specs=spec or (), fit=data, kind=to, threads=inputs.threads, progress=progress,
+        )  # fmt: skip
+    if target:
+        write_values(circuit, result.values, target)
+    columns = [
+        Column("name", "part", list(result.values)),
+        Column("start", "from", list(result.start.values()), with_unit("")),
+        Column("value", "to", list(result.values.values()), with_unit("")),
+    ]
+    checks = [check._asdict() for check in result.checks]
+    document = {"met": result.met, "error": result.error, "parts": list(as_records(columns)), "at_bounds": result.at_bounds, "specs": checks}
+    if not output.for_programs(document, columns):
+        _print(result, columns, target)
+    return 0 if result.met else UNMET
+
+
+def _bounds(text: str) -> tuple[str, Any]:
+    pattern, equals, bounds = text.partition("=")
+    if equals and bounds.count(":") != 1:
+        raise InputError(f"--vary must read like C1 or C1=1p:10p, not '{text}'")
+    return pattern, [parsed("--vary", parse_value, bound) for bound in bounds.split(":")] if equals else None
+
+
+def _print(result: tuning.Tuning, columns: list[Column], target: str | None) -> None:
+    if result.error is not None:
+        say(f"The fit is off by {100 * result.error:.3g} % (RMS, each entry against its own size).")
+    else:
+        say("All specifications are met." if result.met else "The specifications cannot be met: no values were found within the bounds. These come closest.")
+    print(f"\n{as_text(columns)}\n")
+    for check in result.checks:
+        unit = " dB" * Specification.parse(check.spec).in_db
+        say(f"{'ok' if check.margin >= 0 else 'FAILS'}: {check.spec}; at worst {check.level:.4g}{unit} at {hertz(check.f)}")
+    if result.at_bounds:
+        say(f"At a bound: {listing(result.at_bounds)}.")
+    if target:
+        say(f"Wrote {target}.")

@@ -1,0 +1,57 @@
+"""A network in a few sentences."""
+
+import numpy as np
+
+from ymatrix.amplifier.gain import stability
+from ymatrix.errors import listing
+from ymatrix.network.arrays import Array, compact
+from ymatrix.network.display import complex_text
+from ymatrix.network.network import Network
+from ymatrix.network.properties import Properties
+from ymatrix.units import describe_band, engineering
+
+
+def summary(net: Network) -> str:
+    z0 = compact(net.z0)
+    if (z0 != z0[0]).any():
+        reference = "references that vary with frequency"
+    else:
+        reference = "reference " + listing([complex_text(each, "Ω") for each in (z0[0, :1] if (z0 == z0[0, 0]).all() else z0[0])], 4)
+    points = f"{len(net.f):,} points from" if len(net.f) > 1 else "at"
+    extras = [f"{net.waves} waves"] * bool(z0.imag.any()) + [f"common {net.common}"] * bool(net.common)
+    return ", ".join([f"{net.nports}-port", f"{points} {describe_band(net.f)}", reference, *extras])
+
+
+def where(holds: Array, f: Array) -> str:
+    """The frequencies at which something holds, in words. Nothing if that is all of them."""
+    edges = np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
+    if holds.all():
+        return ""
+    if len(edges) > 3:
+        return f" at {holds.sum():,} of {len(f):,} frequencies"
+
+    def run(start: int, end: int) -> str:
+        if end - start == 1:
+            return f"at {engineering(f[start], 'Hz')}"
+        if start == 0 or end == len(f):
+            return f"below {engineering(f[end], 'Hz')}" if start == 0 else f"above {engineering(f[start - 1], 'Hz')}"
+        return f"from {engineering(f[start], 'Hz')} to {engineering(f[end - 1], 'Hz')}"
+
+    return " " + listing(run(start, end) for start, end in edges)
+
+
+def verdict(net: Network, found: Properties) -> str:
+    words = []
+    if net.nports > 1:
+        words.append("reciprocal" if found.reciprocal.all() else "not reciprocal" + where(~found.reciprocal, net.f))
+    if found.lossless.all():
+        words.append("lossless")
+    elif found.reactive.all():
+        words.append("purely reactive")
+    words.append("passive" if found.passive.all() else "active" + where(~found.passive, net.f))
+    clauses = [listing(words)]
+    if net.nports == 2 and not found.passive.all():
+        risky = ~stability(net).unconditional & ~found.passive
+        clauses.append("potentially unstable" + where(risky, net.f) if risky.any() else "unconditionally stable")
+    text = "; ".join(clauses)
+    return f"{text[0].upper()}{text[1:]}."

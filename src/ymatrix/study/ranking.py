@@ -1,0 +1,27 @@
+"""Which part matters most."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ymatrix.circuit.sensitivity import Sensitivity
+from ymatrix.network.figures import Figure
+
+
+class Effect(NamedTuple):
+    name: str
+    value: float
+    change: float  # for a rise of 1 %, to first order; in dB if the figure is measured so
+    f: float  # where the change is largest
+
+
+def rank(sensitivity: Sensitivity, figure: Figure, zs: Any = None, zl: Any = None) -> list[Effect]:
+    net = sensitivity.network
+    values = figure.evaluate(net, zs, zl, sensitivity)
+    slopes, effects = figure.level(values, in_db=bool(figure.decibels)).slopes, []
+    for name, value in sensitivity.nominal.items():
+        with np.errstate(invalid="ignore"):
+            changes = np.nan_to_num(slopes[name] * value / 100, posinf=0, neginf=0)  # an exact null has no slope in dB
+        worst = abs(changes).argmax()
+        effects.append(Effect(name, value, float(changes[worst]), float(net.f[worst])))
+    return sorted(effects, key=lambda effect: -abs(effect.change))
