@@ -15,7 +15,7 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-nanobind_add_module(_native NOMINSIZE
+nanobind_add_module(_native NOMINSIZE NOSTRIP
   native/module.cpp native/batches.cpp native/number_text.cpp native/ordering.cpp native/pivoting.cpp native/plan.cpp)
 # The 32-digit arithmetic depends on every operation being rounded as written.
 target_compile_options(_native PRIVATE -Wall -Wextra -ffp-contract=off)
@@ -25,8 +25,8 @@ function(add_kernels lanes)
   add_library(kernels_${lanes} OBJECT native/kernels.cpp)
   target_compile_definitions(kernels_${lanes} PRIVATE YMATRIX_LANES=${lanes})
   target_compile_options(kernels_${lanes} PRIVATE -Wall -Wextra -ffp-contract=fast ${ARGN}
-    # Clearing a small front is quicker inline than through memset.
-    $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>)
+    # Clearing a small front is quicker inline than through memset, and GCC 12 warns of its own intrinsics.
+    $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns -Wno-maybe-uninitialized>)
   target_link_libraries(_native PRIVATE kernels_${lanes})
 endfunction()
 

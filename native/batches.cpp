@@ -127,6 +127,16 @@ void run_solve(const LinearSystem& job, std::size_t points, const Running& runni
     run_dense(job, job.columns, &Kernels::solve, points, running);
 }
 
+void run_cascade(const Cascade& job, std::size_t points, const Running& running) {
+    constexpr std::size_t chunk = 256;
+    const Kernels& kernels = *chosen_kernels;
+    share_out(points, chunk, chunk * 8 * sizeof(double), {job.count * points > 500000 ? running.threads : 1, running.poll},
+              [&](std::size_t first, std::size_t end, void* workspace, const Cancelled&) {
+                  [[maybe_unused]] const FlushDenormals flush;
+                  kernels.cascade(job, first, end, workspace);
+              });
+}
+
 void run_sweep(const Plan& plan, const Sweep& job, const Running& running) {
     const Kernels& kernels = *chosen_kernels;
     const Schedule schedule = plan.schedule();

@@ -19,6 +19,7 @@ void use_width(int width);            // so that the tests can try each one
 
 void run_conversion(const Conversion& job, std::size_t points, const Running& running);
 void run_solve(const LinearSystem& job, std::size_t points, const Running& running);
+void run_cascade(const Cascade& job, std::size_t points, const Running& running);
 void run_sweep(const Plan& plan, const Sweep& job, const Running& running);
 
 // Calls work(k) for each k below `count`.

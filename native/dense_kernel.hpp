@@ -32,7 +32,7 @@ inline Complex safe_inverse(Complex a) {
 }
 
 template <int Fixed>
-inline void bring_up_pivot(Augmented<Fixed> a, int k, int first_column) {
+YMATRIX_INLINE void bring_up_pivot(Augmented<Fixed> a, int k, int first_column) {
     Real best = 2.0 * magnitude(a(k, k)), best_row = all(k);  // the diagonal stays unless it is clearly worse
     for (int i = k + 1; i < a.size(); ++i) {
         Real candidate = magnitude(a(i, k));
@@ -53,7 +53,7 @@ inline void bring_up_pivot(Augmented<Fixed> a, int k, int first_column) {
 
 // Rows [top, bottom) gain the combinations of rows [first, last) that their own columns [first, last) give.
 template <int Fixed>
-inline void combine_rows(Augmented<Fixed> a, int top, int bottom, int first, int last, int column) {
+YMATRIX_INLINE void combine_rows(Augmented<Fixed> a, int top, int bottom, int first, int last, int column) {
     if (first == last) return;
     auto left = [=](int i, int k) { return a(i, first + k); };
     auto right = [=](int k, int j) { return a(first + k, j); };
@@ -65,7 +65,7 @@ inline void combine_rows(Augmented<Fixed> a, int top, int bottom, int first, int
 
 // Replaces B by -A^-1 B, a sign that lets every update be an addition. Returns the smallest pivot.
 template <int Fixed>
-inline Real eliminate(Augmented<Fixed> a) {
+YMATRIX_INLINE Real eliminate(Augmented<Fixed> a) {
     const int n = a.size(), panel = Fixed ? Fixed : n > 2 * dense_panel ? dense_panel : tile_rows;
     Real smallest = all(1e300);
     for (int first = 0; first < n; first += panel) {
@@ -99,7 +99,7 @@ inline Real eliminate(Augmented<Fixed> a) {
 // The condition number of the determinant, sum of |inverse(j, i)| bound(i, j), which no scaling of rows
 // or columns changes. `entry(i, j, bound)` gives an entry of A and the size of what was summed to make it.
 template <class Entry>
-Mask is_singular(int n, Complex* workspace, Entry entry) {
+__attribute__((noinline)) Mask is_singular(int n, Complex* workspace, Entry entry) {
     Augmented<0> a{workspace, n, n};
     Real bound{}, condition{};
     for (int i = 0; i < n; ++i)
@@ -116,22 +116,16 @@ Mask is_singular(int n, Complex* workspace, Entry entry) {
     return ~(condition < all(singular_condition));
 }
 
-// Solves one block. `entry` gives [A | -B], and `store(i, j, value)` takes the solution.
+// Solves one block, given as [A | -B]. No entry of A was summed from more than `largest`.
 template <int Fixed, class Entry, class Store>
-inline Mask solve_block(Augmented<Fixed> a, Entry entry, Store store) {
-    const int n = a.size();
-    Real bound{}, largest{}, total{};
-#pragma GCC unroll 4
-    for (int i = 0; i < n; ++i) {
-        for (int j = 0; j < n; ++j) {
-            a(i, j) = entry(i, j, bound);
-            largest = larger(bound, largest);
-        }
-        for (int j = n; j < a.length(); ++j) a(i, j) = entry(i, j, bound);
-    }
+YMATRIX_INLINE Mask solve_block(Augmented<Fixed> a, Real largest, Entry entry, Store store) {
+    const int n = a.size(), length = a.length();
     const Real smallest = eliminate(a);
-    for (int i = 0; i < n; ++i)
-        for (int j = n; j < a.length(); ++j) {
+    Real total{};
+#pragma GCC unroll 4
+    for (int j = n; j < length; ++j)
+#pragma GCC unroll 4
+        for (int i = 0; i < n; ++i) {
             total += magnitude(a(i, j));
             store(i, j - n, a(i, j));
         }
@@ -140,8 +134,9 @@ inline Mask solve_block(Augmented<Fixed> a, Entry entry, Store store) {
     return failed;
 }
 
-inline void report(Mask failed, const Block& block, std::uint8_t* status) {
-    for (int lane = 0; lane < width; ++lane) status[block.item[lane]] = failed[lane] ? singular : solved;
+inline void report(Mask failed, std::size_t first, std::size_t end, std::uint8_t* status) {
+    const unsigned lanes = bits(failed);
+    for (int lane = 0; lanes >> lane && first + lane < end; ++lane) status[first + lane] = lanes >> lane & 1;
 }
 
 std::size_t dense_bytes(int size, int columns) {
@@ -155,29 +150,52 @@ void convert_sized(const Conversion& job, std::size_t first, std::size_t end, Co
     Complex *weights = workspace, *given = weights + 4 * n;
     Augmented<Fixed> a{given + n * n, n, n};
     const std::int32_t* sources = job.sources;
-    // X' E = D is solved as E^T X'^T = D^T, so column j of the system is row j of E, and then of D.
+    // X' E = D is solved as E^T X'^T = D^T, so column j of the system is row j of E, and then of -D.
+    auto parts_of = [n](int j) { return 2 * (j < n ? j + n : j - n); };
     auto entry = [=](int i, int j, Real& bound) {
-        const int row = j < n ? j + n : j - n;
         Complex sum{};
         bound = Real{};
-        for (int part = 2 * row; part < 2 * row + 2; ++part) {
+        for (int part = parts_of(j); part < parts_of(j) + 2; ++part) {
             const int source = sources[part];
             if (source >= n && source != n + i) continue;
             const Complex term = source < n ? weights[part] * given[source * n + i] : weights[part];
             sum += term;
             bound += magnitude(term);
         }
-        return j < n ? sum : -sum;
+        return sum;
     };
+    Real largest_weight{};
     for (std::size_t point = first; point < end; point += width) {
-        const Block block(point, end - point < width ? int(end - point) : width), matrix = block.times(n * n);
+        const Block matrix(point, end, n * n);
         if (job.weights_vary || point == first) {
-            const Block at = block.times(job.weights_vary ? 4 * n : 0);
-            for (int k = 0; k < 4 * n; ++k) weights[k] = gather(job.weights + 2 * k, at.item);
+            const Block at(point, end, job.weights_vary ? 4 * n : 0);
+            largest_weight = Real{};
+            for (int k = 0; k < 4 * n; ++k) {
+                const Complex weight = gather(job.weights + 2 * k, at.item);
+                weights[k] = k < 2 * n ? -weight : weight;
+                if (k >= 2 * n) largest_weight = larger(magnitude(weight), largest_weight);
+            }
         }
-        for (int k = 0; k < n * n; ++k) given[k] = gather(job.matrices + 2 * k, matrix.item);
-        auto store = [&](int i, int j, const Complex& x) { scatter(x, job.results + 2 * (j * n + i), matrix.item); };
-        report(solve_block(a, entry, store), block, job.status);
+        Real largest = all(1);
+#pragma GCC unroll 4
+        for (int k = 0; k < n * n; ++k) largest = larger(magnitude(given[k] = gather(job.matrices + 2 * k, matrix.item)), largest);
+#pragma GCC unroll 8
+        for (int j = 0; j < 2 * n; ++j) {
+            const int part = parts_of(j), one = sources[part], other = sources[part + 1];
+            if ((one < n) == (other < n)) {
+                Real unused;
+                for (int i = 0; i < n; ++i) a(i, j) = entry(i, j, unused);
+                continue;
+            }
+            // The usual case: a row of X and a row of the identity.
+            const int row = one < n ? one : other;
+            const Complex weight = weights[part + (one >= n)];
+#pragma GCC unroll 4
+            for (int i = 0; i < n; ++i) a(i, j) = weight * given[row * n + i];
+            a(one + other - row - n, j) += weights[part + (one < n)];
+        }
+        auto store = [&](int i, int j, Complex x) { scatter(x, job.results + 2 * (j * n + i), matrix.item); };
+        report(solve_block(a, largest * largest_weight, entry, store), point, end, job.status);
     }
 }
 
@@ -194,17 +212,45 @@ void solve(const LinearSystem& job, std::size_t first, std::size_t end, void* wo
     const int n = job.size, m = job.columns;
     Augmented<0> a{static_cast<Complex*>(workspace), n, m};
     for (std::size_t point = first; point < end; point += width) {
-        const Block block(point, end - point < width ? int(end - point) : width);
-        const Block square = block.times(n * n), wide = block.times(n * m);
+        const Block square(point, end, n * n), wide(point, end, n * m);
         auto entry = [&](int i, int j, Real& bound) {
-            if (j >= n) return -gather(job.right + 2 * (i * m + j - n), wide.item);
             double sizes[width];
             for (int lane = 0; lane < width; ++lane) sizes[lane] = job.bounds[square.item[lane] + i * n + j];
             __builtin_memcpy(&bound, sizes, sizeof bound);
             return gather(job.matrices + 2 * (i * n + j), square.item);
         };
-        auto store = [&](int i, int j, const Complex& x) { scatter(x, job.results + 2 * (i * m + j), wide.item); };
-        report(solve_block(a, entry, store), block, job.status);
+        Real bound, largest{};
+        for (int i = 0; i < n; ++i) {
+            for (int j = 0; j < n; ++j) a(i, j) = entry(i, j, bound), largest = larger(bound, largest);
+            for (int j = 0; j < m; ++j) a(i, n + j) = -gather(job.right + 2 * (i * m + j), wide.item);
+        }
+        auto store = [&](int i, int j, Complex x) { scatter(x, job.results + 2 * (i * m + j), wide.item); };
+        report(solve_block(a, largest, entry, store), point, end, job.status);
+    }
+}
+
+// Each section is read in one run, which suits the caches better than each frequency would.
+void cascade(const Cascade& job, std::size_t first, std::size_t end, void* workspace) {
+    for (std::size_t k = 0; k < job.count; ++k) {
+        Complex* s = static_cast<Complex*>(workspace);
+        for (std::size_t point = first; point < end; point += width, s += 4) {
+            const Block at(point, end, 4);
+            const double* next = job.sections[k];
+            Complex t11 = gather(next, at.item), t12 = gather(next + 2, at.item), t21 = gather(next + 4, at.item), t22 = gather(next + 6, at.item);
+            if (k > 0) {
+                const Complex loop = plus_product({all(1), Real{}}, -s[3], t11);
+                const Real size = norm(loop);
+                const Complex bounces = conjugate(loop) * (1.0 / (size > all(1e-24) ? size : Real{}));
+                const Complex forward = s[2] * bounces, backward = t12 * bounces;
+                t11 = plus_product(s[0], s[1] * t11, forward);
+                t22 = plus_product(t22, t21 * s[3], backward);
+                t12 = s[1] * backward;
+                t21 = t21 * forward;
+            }
+            s[0] = t11, s[1] = t12, s[2] = t21, s[3] = t22;
+            if (k + 1 == job.count)
+                for (int entry = 0; entry < 4; ++entry) scatter(s[entry], job.results + 2 * entry, at.item);
+        }
     }
 }
 

@@ -59,21 +59,47 @@ struct Health {
     }
 };
 
+// Where the result of an elimination goes: back into the front, or straight into its parent.
+struct InPlace {
+    FrontMatrix a;
+
+    void passive(int i, int j, Complex value) const { a.row(i)[j] = value; }
+    void active(int i, int j, const Tracked& entry) const { a.active_row(i)[j] = entry; }
+};
+
+struct IntoParent {
+    FrontMatrix parent;
+    const int* place;
+
+    void passive(int i, int j, Complex value) const { parent.row(place[i])[place[j]] += value; }
+    void active(int i, int j, const Tracked& entry) const { parent.active_row(place[i])[place[j]].add(entry.value, entry.bound); }
+};
+
 // Computes pivot k's multipliers, and updates the shunts and the rows before `last`. Returns 1 / pivot.
-inline Complex suppress_passive(FrontMatrix a, int k, int last, int inner, Complex pivot, Real largest,
-                                Complex* __restrict multipliers, Health& health) {
+template <class Output>
+YMATRIX_INLINE Complex suppress_passive(FrontMatrix a, int k, int last, int inner, const Tracked* own,
+                                        Complex* __restrict multipliers, Health& health, Output output) {
     const Complex* row = a.row(k);
-    for (int j = k; j < inner; ++j) {
-        pivot += row[j];
-        largest = larger(magnitude(row[j]), largest);
-    }
+    const Complex shunt = row[k];
+    Complex pivot = own ? shunt + own->value : shunt;
+    Real largest = own ? larger(own->bound, magnitude(shunt)) : magnitude(shunt);
+#pragma GCC unroll 4
+    for (int j = k + 1; j < a.size; ++j)
+        if (j < inner) {
+            pivot += row[j];
+            largest = larger(magnitude(row[j]), largest);
+        }
     const Complex inverse = health.invert(pivot, largest);
+#pragma GCC unroll 4
     for (int i = k + 1; i < a.size; ++i) {
-        Complex* target = a.row(i);
         const Complex multiplier = multipliers[i] = row[i] * inverse;
-        add_product(target[i], multiplier, row[i < inner ? k : i]);
-        if (i < last)
-            for (int j = i + 1; j < a.size; ++j) add_product(target[j], multiplier, row[j]);
+        if (i < inner)
+            output.passive(i, i, plus_product(a.row(i)[i], multiplier, shunt));
+        else
+            output.passive(i, i, plus_product(a.row(i)[i], multiplier, row[i]));
+        if (i >= last) continue;
+#pragma GCC unroll 4
+        for (int j = i + 1; j < a.size; ++j) output.passive(i, j, plus_product(a.row(i)[j], multiplier, row[j]));
     }
     return inverse;
 }
@@ -81,17 +107,13 @@ inline Complex suppress_passive(FrontMatrix a, int k, int last, int inner, Compl
 // `factors` takes a row of multipliers for each pivot if `keep`, and is else scratch for one panel.
 inline void eliminate_passive(FrontMatrix a, int pivots, int inner, Complex* factors, bool keep, Health& health) {
     const int m = a.size;
-    if (pivots == 1 || m < 8) {
-        for (int k = 0; k < pivots; ++k) suppress_passive(a, k, m, inner, Complex{}, Real{}, factors + (keep ? k * m : 0), health);
-        return;
-    }
     for (int first = 0; first < pivots; first += front_panel) {
         const int last = first + front_panel < pivots ? first + front_panel : pivots, depth = last - first;
         Complex* panel = factors + (keep ? std::size_t(first) * m : 0);
         const Complex* rows[front_panel];
         for (int k = first; k < last; ++k) {
             rows[k - first] = a.row(k);
-            suppress_passive(a, k, last, inner, Complex{}, Real{}, panel + (k - first) * m, health);
+            suppress_passive(a, k, last, inner, nullptr, panel + (k - first) * m, health, InPlace{a});
         }
         auto out = [=](int i, int j) -> Complex& { return a.row(i)[j]; };
         auto left = [=](int i, int k) { return panel[k * m + i]; };
@@ -110,40 +132,39 @@ struct PivotRow {
     Real whole_weight, active_weight;
 };
 
-// `factors` takes two rows for each pivot if `keep`: for the solution, and for the adjoint solution.
+// With `keep`, `multipliers` takes two rows: for the solution, and for the adjoint solution.
 // With `check_rows`, digits lost in any unknown count, and not only those that reach a pivot or a port.
-inline void eliminate_active(FrontMatrix a, int pivots, int inner, Complex* factors, bool keep, bool check_rows,
-                             PivotRow* __restrict scaled, Health& health) {
+template <class Output>
+YMATRIX_INLINE void suppress_active(FrontMatrix a, int k, int inner, Complex* __restrict multipliers, bool keep, bool check_rows,
+                                    PivotRow* __restrict scaled, Health& health, Output output) {
     const int m = a.size;
-    for (int k = 0; k < pivots; ++k) {
-        Complex* multipliers = factors + (keep ? std::size_t(2 * k) * m : 0);
-        const Tracked* pivot_row = a.active_row(k);
-        const Tracked own = pivot_row[k];
-        const Complex inverse = suppress_passive(a, k, m, inner, own.value, own.bound, multipliers, health);
-        const Real inverse_size = magnitude(inverse), own_weight = own.weight();
+    const Tracked* pivot_row = a.active_row(k);
+    const Tracked own = pivot_row[k];
+    const Complex inverse = suppress_passive(a, k, m, inner, &own, multipliers, health, output);
+    const Real inverse_size = magnitude(inverse), own_weight = own.weight();
+#pragma GCC unroll 4
+    for (int j = k + 1; j < m; ++j) {
+        const Complex active = pivot_row[j].value * inverse;
+        const Real weight = pivot_row[j].weight() * inverse_size;
+        scaled[j] = {multipliers[j] - active, active, larger(weight, magnitude(multipliers[j])), weight};
+        if (check_rows) health.note(weight / larger(magnitude(active), all(1)));
+    }
+#pragma GCC unroll 4
+    for (int i = k + 1; i < m; ++i) {
+        const Tracked* row = a.active_row(i);
+        const Complex active = row[k].value, passive = a.row(k)[i];
+        const Real active_weight = row[k].weight(), passive_weight = magnitude(passive);
+#pragma GCC unroll 4
         for (int j = k + 1; j < m; ++j) {
-            const Complex active = pivot_row[j].value * inverse;
-            const Real weight = pivot_row[j].weight() * inverse_size;
-            scaled[j] = {multipliers[j] - active, active, larger(weight, magnitude(multipliers[j])), weight};
-            if (check_rows) health.note(weight / larger(magnitude(active), all(1)));
+            Tracked entry = row[j];
+            entry.value = plus_product(plus_product(entry.value, active, scaled[j].whole), passive, scaled[j].active);
+            entry.bound = larger(larger(active_weight * scaled[j].whole_weight, passive_weight * scaled[j].active_weight), entry.bound);
+            if (i == j && i < inner) entry.add(multipliers[i] * own.value, magnitude(multipliers[i]) * own_weight);
+            output.active(i, j, entry);
         }
-        for (int i = k + 1; i < m; ++i) {
-            Tracked* target = a.active_row(i);
-            const Complex active = target[k].value, passive = a.row(k)[i];
-            const Real active_weight = target[k].weight(), passive_weight = magnitude(passive);
-            for (int j = k + 1; j < m; ++j) {
-                Tracked entry = target[j];
-                add_product(entry.value, active, scaled[j].whole);
-                add_product(entry.value, passive, scaled[j].active);
-                entry.bound = larger(active_weight * scaled[j].whole_weight, entry.bound);
-                entry.bound = larger(passive_weight * scaled[j].active_weight, entry.bound);
-                target[j] = entry;
-            }
-            if (i < inner) target[i].add(multipliers[i] * own.value, magnitude(multipliers[i]) * own_weight);
-            if (keep) {
-                multipliers[m + i] = multipliers[i] - active * inverse;
-                multipliers[i] = scaled[i].whole;
-            }
+        if (keep) {
+            multipliers[m + i] = multipliers[i] - active * inverse;
+            multipliers[i] = scaled[i].whole;
         }
     }
 }

@@ -6,5 +6,5 @@
 #define YMATRIX_KERNELS(lanes) YMATRIX_JOIN(kernels_, lanes)
 
 namespace ymatrix {
-const Kernels YMATRIX_KERNELS(YMATRIX_LANES) = {width, dense_bytes, convert, solve, sweep_bytes, sweep};
+const Kernels YMATRIX_KERNELS(YMATRIX_LANES) = {width, dense_bytes, convert, solve, cascade, sweep_bytes, sweep};
 }

@@ -9,7 +9,7 @@ namespace ymatrix {
 
 // ---- Dense matrices
 
-enum DenseStatus : std::uint8_t { solved = 0, singular = 1 };
+// A status starts as 0, and is set to 1 where the matrix is singular.
 
 // X' = D E^-1. The 2n rows of [D; E] are each a weighted sum of two rows of [X; 1].
 struct Conversion {
@@ -32,6 +32,13 @@ struct LinearSystem {
     std::uint8_t* status;
 };
 
+// Two-ports in a chain, each (points, 2, 2). A loop of total reflections gives NaN.
+struct Cascade {
+    std::size_t count;
+    const double* const* sections;
+    double* results;
+};
+
 // ---- Sparse sweeps
 
 // coefficient * (e[row_plus] - e[row_minus]) (e[column_plus] - e[column_minus])^T, where the
@@ -45,15 +52,18 @@ constexpr int builtin_shapes = 3;
 
 struct Stamp {
     std::uint32_t slot;
-    std::int32_t term, shape;
-    float sign;
+    std::int32_t term;
+    std::int32_t signed_shape;  // twice the shape, and one more for its negative
 };
 
 // A dense matrix over a few unknowns, of which the first are suppressed and the rest go to its parent.
 struct Front {
     int size, pivots, inner;  // `inner` counts all but the ports
-    int passive_stamps, active_stamps, children;
-    bool active;
+    int passive_stamps, active_stamps;
+    int parent;
+    bool active, is_leaf;
+    bool in_ladder;       // it and its parent are passive rungs with one pivot, and it is the only child
+    bool opens_parent;    // a front is cleared and stamped just before its first child is added to it
     std::size_t indices;  // where its positions start in Schedule::positions and Schedule::in_parent
     std::size_t storage, factors;
 };
@@ -62,8 +72,8 @@ struct Schedule {
     int unknowns, ports, front_count, largest_front;
     bool active;
     const Front* fronts;  // children first; the last holds just the ports
-    const Stamp* stamps;
-    const int *children, *positions, *in_parent;
+    const Stamp* stamps;  // in the order that the fronts are opened
+    const int *positions, *in_parent;
     const int* position_of;  // index in a Term -> place in the order; ground comes last
     std::size_t storage, factors;
 };
@@ -98,6 +108,7 @@ struct Kernels {
     std::size_t (*dense_bytes)(int size, int columns);
     void (*convert)(const Conversion&, std::size_t first, std::size_t end, void* workspace);
     void (*solve)(const LinearSystem&, std::size_t first, std::size_t end, void* workspace);
+    void (*cascade)(const Cascade&, std::size_t first, std::size_t end, void* workspace);
     std::size_t (*sweep_bytes)(const Schedule&, const Sweep&);
     void (*sweep)(const Schedule&, const Sweep&, std::size_t first, std::size_t end, void* workspace);
 };

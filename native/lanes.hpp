@@ -8,6 +8,12 @@
 #include <cstddef>
 #include <cstdint>
 
+#if YMATRIX_LANES > 2
+#include <immintrin.h>
+#endif
+
+#define YMATRIX_INLINE inline __attribute__((always_inline))
+
 namespace ymatrix {
 namespace {
 
@@ -24,11 +30,18 @@ inline Real larger(Real a, Real b) { return a > b ? a : b; }
 inline Real smaller(Real a, Real b) { return a < b ? a : b; }
 inline Real absolute(Real x) { return (Real)((Mask)x & ~(Mask)all(-0.0)); }
 
-inline bool any(Mask mask) {
-    std::int64_t bits = 0;
-    for (int lane = 0; lane < width; ++lane) bits |= mask[lane];
-    return bits != 0;
+// Bit l is lane l.
+inline unsigned bits(Mask mask) {
+#if YMATRIX_LANES == 8
+    return _mm512_movepi64_mask((__m512i)mask);
+#elif YMATRIX_LANES == 4
+    return _mm256_movemask_pd((__m256d)mask);
+#else
+    return (mask[0] & 1) | (mask[1] & 2);
+#endif
 }
+
+inline bool any(Mask mask) { return bits(mask) != 0; }
 
 inline Complex operator+(Complex a, Complex b) { return {a.re + b.re, a.im + b.im}; }
 inline Complex operator-(Complex a, Complex b) { return {a.re - b.re, a.im - b.im}; }
@@ -43,46 +56,59 @@ inline Real norm(Complex a) { return a.re * a.re + a.im * a.im; }
 inline Real magnitude(Complex a) { return absolute(a.re) + absolute(a.im); }
 
 // Written so that it contracts to four fused multiply-adds.
-inline void add_product(Complex& sum, Complex a, Complex b) {
-    sum = {sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+inline Complex plus_product(Complex sum, Complex a, Complex b) {
+    return {sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
 }
+inline void add_product(Complex& sum, Complex a, Complex b) { sum = plus_product(sum, a, b); }
 
 // Lane l takes the complex number at source[index[l]].
-inline Complex gather(const double* source, const std::size_t* index) {
-    Complex value{};
-#pragma GCC unroll 8
-    for (int lane = 0; lane < width; ++lane) {
-        value.re[lane] = source[2 * index[lane]];
-        value.im[lane] = source[2 * index[lane] + 1];
-    }
-    return value;
+YMATRIX_INLINE Complex gather(const double* source, const std::size_t* index) {
+#if YMATRIX_LANES == 2
+    const double *first = source + 2 * index[0], *second = source + 2 * index[1];
+    return {Real{first[0], second[0]}, Real{first[1], second[1]}};
+#else
+    auto two = [=](int lane) { return _mm256_loadu2_m128d(source + 2 * index[lane + 2], source + 2 * index[lane]); };
+#if YMATRIX_LANES == 4
+    const __m256d even = two(0), odd = two(1);
+    return {_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd)};
+#else
+    const __m512d even = _mm512_insertf64x4(_mm512_castpd256_pd512(two(0)), two(4), 1);
+    const __m512d odd = _mm512_insertf64x4(_mm512_castpd256_pd512(two(1)), two(5), 1);
+    return {_mm512_unpacklo_pd(even, odd), _mm512_unpackhi_pd(even, odd)};
+#endif
+#endif
 }
 
-inline void scatter(const Complex& value, double* target, const std::size_t* index) {
-#pragma GCC unroll 8
-    for (int lane = 0; lane < width; ++lane) {
-        target[2 * index[lane]] = value.re[lane];
-        target[2 * index[lane] + 1] = value.im[lane];
-    }
+YMATRIX_INLINE void scatter(Complex value, double* target, const std::size_t* index) {
+#if YMATRIX_LANES == 2
+    for (int lane = 0; lane < width; ++lane) target[2 * index[lane]] = value.re[lane], target[2 * index[lane] + 1] = value.im[lane];
+#else
+    auto two = [=](int lane, __m256d pairs) { _mm256_storeu2_m128d(target + 2 * index[lane + 2], target + 2 * index[lane], pairs); };
+#if YMATRIX_LANES == 4
+    two(0, _mm256_unpacklo_pd(value.re, value.im));
+    two(1, _mm256_unpackhi_pd(value.re, value.im));
+#else
+    const __m512d even = _mm512_unpacklo_pd(value.re, value.im), odd = _mm512_unpackhi_pd(value.re, value.im);
+    two(0, _mm512_castpd512_pd256(even));
+    two(1, _mm512_castpd512_pd256(odd));
+    two(4, _mm512_extractf64x4_pd(even, 1));
+    two(5, _mm512_extractf64x4_pd(odd, 1));
+#endif
+#endif
 }
 
-// A block of `count` items from `first`. Spare lanes repeat the last item, so they need no special case.
+// Where the items from `first` lie. Spare lanes repeat the last item, so they need no special case.
 struct Block {
     std::size_t item[width];
 
-    Block(std::size_t first, int count) {
-        for (int lane = 0; lane < width; ++lane) item[lane] = first + (lane < count ? lane : count - 1);
-    }
-    Block times(std::size_t stride) const {
-        Block scaled = *this;
-        for (int lane = 0; lane < width; ++lane) scaled.item[lane] *= stride;
-        return scaled;
+    Block(std::size_t first, std::size_t end, std::size_t stride = 1) {
+        for (int lane = 0; lane < width; ++lane) item[lane] = (first + lane < end ? first + lane : end - 1) * stride;
     }
 };
 
 // out(i, j) += sum over k of left(i, k) right(k, j), on a tile that is held in registers.
 template <int Rows, int Columns, class Out, class Left, class Right>
-inline void update_tile(int i, int j, int depth, Out out, Left left, Right right) {
+YMATRIX_INLINE void update_tile(int i, int j, int depth, Out out, Left left, Right right) {
     Complex sum[Rows][Columns];
 #pragma GCC unroll 8
     for (int t = 0; t < Rows * Columns; ++t) sum[t / Columns][t % Columns] = out(i + t / Columns, j + t % Columns);
@@ -98,7 +124,7 @@ inline void update_tile(int i, int j, int depth, Out out, Left left, Right right
 constexpr int tile_rows = width == 8 ? 4 : 2;  // AVX-512 has twice the registers
 
 template <int Rows, class Out, class Left, class Right>
-inline void update_strip(int i, int begin, int end, int depth, Out out, Left left, Right right) {
+YMATRIX_INLINE void update_strip(int i, int begin, int end, int depth, Out out, Left left, Right right) {
     int j = begin;
     for (; j + 2 <= end; j += 2) update_tile<Rows, 2>(i, j, depth, out, left, right);
     if (j < end) update_tile<Rows, 1>(i, j, depth, out, left, right);

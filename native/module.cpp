@@ -82,6 +82,14 @@ void solve(In<Complex, 3> matrices, In<double, 3> bounds, In<Complex, 3> right, 
               points, running);
 }
 
+void cascade(const std::vector<In<Complex, 3>>& sections, Out<Complex> results, int threads) {
+    std::vector<const double*> starts;
+    for (const auto& section : sections) require(section.size() == results.size()), starts.push_back(pairs(section.data()));
+    const Running running = interruptible(threads);
+    nb::gil_scoped_release released;
+    run_cascade({starts.size(), starts.data(), pairs(results.data())}, results.size() / 4, running);
+}
+
 void make_plan(Plan* plan, int unknowns, int ports, In<std::int32_t, 2> terms, In<std::int32_t, 2> waits, In<std::int32_t, 1> needed,
                In<std::int32_t, 1> penalty) {
     require(unknowns >= 0 && ports > 0 && needed.size() == std::size_t(unknowns) && penalty.size() == needed.size());
@@ -111,6 +119,34 @@ void sweep(const Plan& plan, In<double, 1> omega, In<double, 2> scales, In<Compl
                pairs(tables.data()), weights.data(), pairs(results.data()), status.data(), Probing(probing), probes.shape(0), probe,
                probe_scales.data(), pairs(probed.data())},
               running);
+}
+
+// The bulk of a large circuit, sorted without a step of Python for each element. An element is a tuple of
+// (name, nodes, value, origin, settings...). It is plain if its type is one of `types`, its value is a positive
+// float, its settings are None, and its name is not in `special`. Nodes get their numbers from `unknowns`.
+nb::tuple split_plain(nb::list elements, nb::tuple types, nb::set special, nb::dict unknowns) {
+    std::vector<std::int32_t> rows;  // type, and two nodes
+    std::vector<double> values;
+    nb::list others;
+    for (nb::handle element : elements) {
+        std::size_t type = 0;
+        while (type < types.size() && !types[type].is(element.type())) ++type;
+        const nb::tuple fields = nb::borrow<nb::tuple>(element);
+        bool is_plain = type < types.size() && PyFloat_CheckExact(fields[2].ptr()) && PyFloat_AS_DOUBLE(fields[2].ptr()) > 0;
+        for (std::size_t k = 4; is_plain && k < fields.size(); ++k) is_plain = fields[k].is_none();
+        if (!is_plain || (special.size() > 0 && special.contains(fields[0]))) {
+            others.append(element);
+            continue;
+        }
+        rows.push_back(std::int32_t(type));
+        for (nb::handle node : nb::cast<nb::tuple>(fields[1])) {
+            PyObject* number = PyDict_GetItemWithError(unknowns.ptr(), node.ptr());
+            rows.push_back(std::int32_t(number ? PyLong_AsLong(number) : long(unknowns.size())));
+            if (!number) unknowns[node] = rows.back();
+        }
+        values.push_back(PyFloat_AS_DOUBLE(fields[2].ptr()));
+    }
+    return nb::make_tuple(to_numpy(std::move(rows)), to_numpy(std::move(values)), others);
 }
 
 // Long texts are cut at line ends, and the pieces scanned side by side.
@@ -165,6 +201,7 @@ NB_MODULE(_native, m) {
     m.def("use_width", use_width);
     m.def("convert", convert);
     m.def("solve", solve);
+    m.def("cascade", cascade);
     m.def("components", [](int vertices, In<std::int32_t, 2> joined) {
         require(joined.shape(1) == 2 && all_below(joined.data(), joined.size(), vertices));
         return to_numpy(components(vertices, joined.data(), joined.shape(0)));
@@ -173,6 +210,7 @@ NB_MODULE(_native, m) {
         .def("__init__", make_plan)
         .def("sweep", sweep, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
              nb::arg(), nb::arg(), nb::arg().none());
+    m.def("split_plain", split_plain);
     m.def("scan", scan);
     m.def("rescale", rescale_all);
     m.def("format", format);

@@ -6,6 +6,8 @@
 namespace ymatrix {
 namespace {
 
+constexpr int largest_unrolled_front = 4;  // see sweep_kernel.hpp; these keep to one pivot
+
 // The first later unknown that each one is joined to when its turn comes; `n` for a root.
 std::vector<int> elimination_tree(const Lists& neighbours, const std::vector<int>& order) {
     const int n = neighbours.keys();
@@ -45,9 +47,9 @@ Plan::Plan(int unknowns, int ports, std::vector<Term> given, const Delays& delay
     const Lists entries_of(unknowns + 1, [&](auto add) {
         for (std::size_t k = 0; k < entries.size(); ++k) add(std::min({entries[k].row, entries[k].column, unknowns}), int(k));
     });
-    const std::vector<int> parent_front = form_fronts(entries, entries_of, parent);
-    fill_fronts(entries, entries_of, parent_front);
-    place_fronts(parent_front);
+    form_fronts(entries, entries_of, parent);
+    link_fronts(entries, entries_of);
+    place_fronts(entries, entries_of);
 }
 
 std::vector<Plan::Entry> Plan::expand_terms() const {
@@ -58,12 +60,12 @@ std::vector<Plan::Entry> Plan::expand_terms() const {
         const int high = std::max(term.row_plus, term.row_minus), low = std::min(term.row_plus, term.row_minus);
         const bool same = term.row_plus == term.column_plus && term.row_minus == term.column_minus;
         if (same && high <= unknowns) {  // a plain admittance; to ground, a shunt
-            if (low != high) entries.push_back({high, low == 0 ? high : low, k, 1, false});
+            if (low != high) entries.push_back({high, low == 0 ? high : low, k, false, false});
             continue;
         }
         // A mirrored term joins a port to its nodes. The passive part stores minus the matrix entry.
         for_each_entry(term, [&](int row, int column, int sign) {
-            entries.push_back({row, column, k, float(term.tag ? -sign : sign), !term.tag});
+            entries.push_back({row, column, k, (sign < 0) != bool(term.tag), !term.tag});
         });
     }
     return entries;
@@ -84,8 +86,8 @@ std::vector<int> Plan::order(const std::vector<Entry>& entries, const Delays& de
     return placed_parent;
 }
 
-// Groups the pivots into fronts, and returns each front's parent.
-std::vector<int> Plan::form_fronts(const std::vector<Entry>& entries, const Lists& entries_of, const std::vector<int>& parent) {
+// Groups the pivots into fronts.
+void Plan::form_fronts(const std::vector<Entry>& entries, const Lists& entries_of, const std::vector<int>& parent) {
     const Lists below(unknowns + 1, [&](auto add) {
         for (int v = 0; v < unknowns; ++v) add(parent[v], v);
     });
@@ -114,7 +116,7 @@ std::vector<int> Plan::form_fronts(const std::vector<Entry>& entries, const List
         // Join the last child's front if the zeros that this adds cost less than copying it would.
         Front* last = v > 0 && parent[v - 1] == v ? &fronts.back() : nullptr;
         const long long zeros = last ? (long long)(int(reach.size()) - last->size + last->pivots) * last->pivots : 0;
-        if (last && (zeros == 0 || 2 * zeros + 3 < last->size)) {
+        if (last && last->size > largest_unrolled_front && (zeros == 0 || 2 * zeros + 3 < last->size)) {
             positions.resize(last->indices + last->pivots);
             positions.insert(positions.end(), reach.begin(), reach.end());
             last->size = last->pivots++ + int(reach.size());
@@ -127,73 +129,82 @@ std::vector<int> Plan::form_fronts(const std::vector<Entry>& entries, const List
     std::iota(reach.begin(), reach.end(), unknowns);
     open_front(0);
     front_of[unknowns] = int(fronts.size()) - 1;
-    std::vector<int> parent_front(fronts.size() - 1);
-    for (std::size_t f = 0; f < parent_front.size(); ++f)
-        parent_front[f] = front_of[parent[positions[fronts[f].indices + fronts[f].pivots - 1]]];
-    return parent_front;
+    for (std::size_t f = 0; f + 1 < fronts.size(); ++f)
+        fronts[f].parent = front_of[parent[positions[fronts[f].indices + fronts[f].pivots - 1]]];
 }
 
-// Says where each entry and each child's remainder is added.
-void Plan::fill_fronts(const std::vector<Entry>& entries, const Lists& entries_of, const std::vector<int>& parent_front) {
-    const Lists below(int(fronts.size()), [&](auto add) {
-        for (std::size_t f = 0; f < parent_front.size(); ++f) add(parent_front[f], int(f));
-    });
-    std::vector<std::uint32_t> local(unknowns + ports);
+// Says where each front's remainder goes in its parent, and which fronts are active.
+void Plan::link_fronts(const std::vector<Entry>& entries, const Lists& entries_of) {
     in_parent.resize(positions.size());
-    stamps.reserve(entries.size());
-    for (int f = 0; f < int(fronts.size()); ++f) {
-        Front& front = fronts[f];
+    for (Front& front : fronts) front.is_leaf = true;
+    for (Front& front : fronts) {
         if (front.size > 0xffff) throw std::bad_alloc();  // its slots could not be numbered, let alone stored
         const int* position = positions.data() + front.indices;
-        for (int k = 0; k < front.size; ++k) local[position[k]] = k, front.inner += position[k] < unknowns;
-        const int first = front.pivots ? position[0] : unknowns, end = first + std::max(front.pivots, 1);
-        for (bool active : {false, true})
-            for (int v = first; v < end; ++v)
-                for (int k : entries_of[v]) {
-                    const Entry& entry = entries[k];
-                    if (entry.active != active) continue;
-                    const std::size_t i = local[entry.row], j = local[entry.column], top = std::min(i, j), m = front.size;
-                    const std::size_t slot = active ? i * m + j : top * (2 * m - top - 1) / 2 + std::max(i, j);
-                    stamps.push_back({std::uint32_t(slot), entry.term, terms[entry.term].shape, entry.sign});
-                    ++(active ? front.active_stamps : front.passive_stamps);
-                }
-        front.active = front.active_stamps > 0;
-        for (int c : below[f]) {
-            const Front& child = fronts[c];
-            for (int k = child.pivots; k < child.size; ++k) in_parent[child.indices + k] = local[positions[child.indices + k]];
-            front.active |= child.active;
-            children.push_back(c);
-            ++front.children;
-        }
+        front.inner = int(std::lower_bound(position, position + front.size, unknowns) - position);
+        for (int k : entries_in(front, entries_of)) ++(entries[k].active ? front.active_stamps : front.passive_stamps);
+        front.active |= front.active_stamps > 0;
+        if (&front == &fronts.back()) break;
+        Front& parent = fronts[front.parent];
+        for (int k = front.pivots; k < front.size; ++k) in_parent[front.indices + k] = index_in(parent, position[k]);
+        parent.active |= front.active;
+        front.opens_parent = std::exchange(parent.is_leaf, false);
+    }
+    auto is_rung = [](const Front& front) { return front.size == 3 && front.pivots == 1 && !front.active; };
+    for (std::size_t f = 0; f + 1 < fronts.size(); ++f) {
+        Front& front = fronts[f];
+        front.in_ladder = is_rung(front) && front.opens_parent && front.parent == int(f + 1) && is_rung(fronts[f + 1]) &&
+                          in_parent[front.indices + 2] == 2;
     }
 }
 
-// Fronts at odd and even depths take turns on two stacks, so a remainder is never copied before it is added.
-void Plan::place_fronts(const std::vector<int>& parent_front) {
+Lists::Range Plan::entries_in(const Front& front, const Lists& entries_of) const {
+    const int first = front.pivots ? positions[front.indices] : unknowns;
+    return {entries_of[first].first, entries_of[first + std::max(front.pivots, 1) - 1].last};
+}
+
+int Plan::index_in(const Front& front, int position) const {
+    const int* first = positions.data() + front.indices;
+    return int(std::lower_bound(first, first + front.size, position) - first);
+}
+
+// Fronts at odd and even depths take turns on two stacks, so one can be freed while its parent lives on.
+void Plan::place_fronts(const std::vector<Entry>& entries, const Lists& entries_of) {
     std::vector<char> side(fronts.size(), 0);
-    for (std::size_t f = parent_front.size(); f-- > 0;) side[f] = !side[parent_front[f]];
+    for (std::size_t f = fronts.size() - 1; f-- > 0;) side[f] = !side[fronts[f].parent];
     std::size_t top[2] = {0, 0}, peak[2] = {0, 0};
-    const int* child = children.data();
-    for (std::size_t f = 0; f < fronts.size(); ++f) {
+    stamps.resize(entries.size());
+    Stamp* next = stamps.data();
+    auto open = [&](std::size_t f) {
         Front& front = fronts[f];
         const std::size_t m = front.size, own = side[f];
         front.storage = top[own];
         top[own] += m * (m + 1) + (front.active ? 3 * m * m : 0);
         peak[own] = std::max(peak[own], top[own]);
-        if (front.children > 0) top[1 - own] = fronts[*child].storage;
-        child += front.children;
+        Stamp* next_passive = std::exchange(next, next + front.passive_stamps);
+        for (int k : entries_in(front, entries_of)) {
+            const Entry& entry = entries[k];
+            const std::size_t i = index_in(front, entry.row), j = index_in(front, entry.column), low = std::min(i, j);
+            const std::size_t slot = entry.active ? i * m + j : low * (2 * m - low - 1) / 2 + std::max(i, j);
+            *(entry.active ? next : next_passive)++ = {std::uint32_t(slot), entry.term, 2 * terms[entry.term].shape + entry.negative};
+        }
+    };
+    for (std::size_t f = 0; f < fronts.size(); ++f) {
+        Front& front = fronts[f];
+        if (front.is_leaf) open(f);
+        if (front.opens_parent) open(front.parent);
+        top[int(side[f])] = front.storage;
         front.factors = factors;
-        factors += m * front.pivots * (front.active ? 2 : 1);
+        factors += std::size_t(front.size) * front.pivots * (front.active ? 2 : 1);
         largest_front = std::max(largest_front, front.size);
-        operations += 20 + (front.pivots + 1.0) * m * m * (front.active ? 2.5 : 0.5);
+        operations += 20 + (front.pivots + 1.0) * front.size * front.size * (front.active ? 2.5 : 0.5);
     }
     for (std::size_t f = 0; f < fronts.size(); ++f) fronts[f].storage += side[f] ? peak[0] : 0;
     storage = peak[0] + peak[1];
 }
 
 Schedule Plan::schedule() const {
-    return {unknowns,        ports,            int(fronts.size()), largest_front,      fronts.back().active, fronts.data(), stamps.data(),
-            children.data(), positions.data(), in_parent.data(),   position_of.data(), storage,              factors};
+    return {unknowns, ports, int(fronts.size()), largest_front, fronts.back().active, fronts.data(), stamps.data(),
+            positions.data(), in_parent.data(), position_of.data(), storage, factors};
 }
 
 }  // namespace ymatrix

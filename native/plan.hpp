@@ -23,19 +23,20 @@ public:
 private:
     struct Entry {
         int row, column, term;
-        float sign;
-        bool active;
+        bool negative, active;
     };
 
     std::vector<Entry> expand_terms() const;
     std::vector<int> order(const std::vector<Entry>& entries, const Delays& delays);
-    std::vector<int> form_fronts(const std::vector<Entry>& entries, const Lists& entries_of, const std::vector<int>& parent);
-    void fill_fronts(const std::vector<Entry>& entries, const Lists& entries_of, const std::vector<int>& parent_front);
-    void place_fronts(const std::vector<int>& parent_front);
+    void form_fronts(const std::vector<Entry>& entries, const Lists& entries_of, const std::vector<int>& parent);
+    void link_fronts(const std::vector<Entry>& entries, const Lists& entries_of);
+    void place_fronts(const std::vector<Entry>& entries, const Lists& entries_of);
+    Lists::Range entries_in(const Front& front, const Lists& entries_of) const;
+    int index_in(const Front& front, int position) const;
 
     std::vector<Front> fronts;
     std::vector<Stamp> stamps;
-    std::vector<int> children, positions, in_parent;
+    std::vector<int> positions, in_parent;
     std::size_t storage = 0, factors = 0;
     int largest_front = 0;
 };

@@ -19,7 +19,7 @@ struct Workspace {
         const bool keep = job.probing != Probing::none;
         const std::size_t ports = schedule.ports, vectors = keep ? (schedule.unknowns + ports + 1) * ports : 0;
         take(fronts, schedule.storage, memory);
-        take(shapes, builtin_shapes + job.tables, memory);
+        take(shapes, 2 * (builtin_shapes + job.tables), memory);
         take(factors, keep ? schedule.factors : std::size_t(front_panel) * schedule.largest_front, memory);
         take(solution, vectors, memory);
         adjoint = solution;  // a symmetric matrix is its own adjoint
@@ -37,8 +37,8 @@ struct Workspace {
 
 class BlockSweep {
 public:
-    BlockSweep(const Schedule& schedule, const Sweep& job, const Workspace& space, const Block& block)
-        : schedule(schedule), job(job), space(space), block(block), matrix(block.times(schedule.ports * schedule.ports)) {}
+    BlockSweep(const Schedule& schedule, const Sweep& job, const Workspace& space, std::size_t first, std::size_t end)
+        : schedule(schedule), job(job), space(space), block(first, end), matrix(first, end, schedule.ports * schedule.ports) {}
 
     void run() {
         load_shapes();
@@ -78,68 +78,126 @@ private:
             scale_rows[lane] = job.scales + draw * job.terms;
             in_table[lane] = block.item[lane] - (job.table_length == job.frequencies ? start : 0);
         }
-        space.shapes[0] = {all(1), Real{}};
-        space.shapes[1] = {Real{}, omega};
-        space.shapes[2] = {Real{}, -1.0 / omega};
-        for (std::size_t k = 0; k < job.tables; ++k)
-            space.shapes[builtin_shapes + k] = gather(job.table_values + 2 * k * job.table_length, in_table);
+        auto set = [shapes = space.shapes](std::size_t k, Complex shape) { shapes[2 * k] = shape, shapes[2 * k + 1] = -shape; };
+        set(0, {all(1), Real{}});
+        set(1, {Real{}, omega});
+        set(2, {Real{}, -1.0 / omega});
+        for (std::size_t k = 0; k < job.tables; ++k) set(builtin_shapes + k, gather(job.table_values + 2 * k * job.table_length, in_table));
     }
 
-    inline void add_child(FrontMatrix a, const Front& child) const {
-        const FrontMatrix from = matrix_of(child);
-        const int* place = schedule.in_parent + child.indices;
-        const int first = child.pivots, size = child.size;
-        const Complex* source = from.row(first) + first;
-        for (int i = first; i < size; ++i) {
-            Complex* target = a.row(place[i]);
-            for (int j = i; j < size; ++j) target[place[j]] += *source++;
+    // Clears a front and stamps its elements. Returns the next front's stamps.
+    template <class Scale>
+    static YMATRIX_INLINE const Stamp* open(const Front& front, FrontMatrix a, const Stamp* stamp, const Complex* shapes, Scale scale_of) {
+        const int passive_stamps = front.passive_stamps;
+        if (a.size == 3)
+            for (int k = 0; k < 6; ++k) a.passive[k] = Complex{};
+        else
+            for (std::size_t k = 0; k < a.triangle(); ++k) a.passive[k] = Complex{};
+        for (int k = 0; k < passive_stamps; ++k, ++stamp) a.passive[stamp->slot] += shapes[stamp->signed_shape] * scale_of(stamp->term);
+        if (!front.active) return stamp;
+        Tracked* active = a.active_row(0);
+        for (std::size_t k = 0; k < std::size_t(a.size) * a.size; ++k) active[k] = Tracked{};
+        for (int k = front.active_stamps; k > 0; --k, ++stamp) {
+            const Complex value = shapes[stamp->signed_shape] * scale_of(stamp->term);
+            active[stamp->slot].add(value, magnitude(value));
         }
-        if (!child.active) return;
-        for (int i = first; i < size; ++i) {
-            Tracked *target = a.active_row(place[i]), *row = from.active_row(i);
-            for (int j = first; j < size; ++j) target[place[j]].add(row[j].value, row[j].bound);
+        return stamp;
+    }
+
+    // Most fronts are tiny and have one pivot, so their code is unrolled and they skip the copy.
+    template <int Size>
+    YMATRIX_INLINE void suppress_small(const Front& front, Complex* entries, IntoParent output, Health& running) const {
+        const FrontMatrix a{entries, Size};
+        Complex multipliers[2 * Size];
+        PivotRow scaled[Size];
+        if (job.probing != Probing::none) {
+            Complex* kept = space.factors + front.factors;
+            if (front.active)
+                suppress_active(a, 0, front.inner, kept, true, job.probing == Probing::voltage, scaled, running, output);
+            else
+                suppress_passive(a, 0, Size, front.inner, nullptr, kept, running, output);
+        } else if (front.active) {
+            suppress_active(a, 0, front.inner, multipliers, false, false, scaled, running, output);
+        } else {
+            suppress_passive(a, 0, Size, front.inner, nullptr, multipliers, running, output);
+        }
+    }
+
+    // Along a ladder each remainder stays in registers. Returns the last rung, stamped and ready in its own storage.
+    template <class Scale>
+    __attribute__((noinline)) const Front* walk_ladder(const Front* front, const Stamp*& next_stamp, Scale scale_of) {
+        const Complex *shapes = space.shapes, *first = matrix_of(*front).passive;
+        const Stamp* stamp = next_stamp;
+        const bool keep = job.probing != Probing::none;
+        Complex rung[6] = {first[0], first[1], first[2], first[3], first[4], first[5]}, multipliers[3];
+        const FrontMatrix a{rung, 3};
+        Health running = health;
+        while (front->in_ladder) {
+            suppress_passive(a, 0, 3, front->inner, nullptr, multipliers, running, InPlace{a});
+            if (keep) space.factors[front->factors + 1] = multipliers[1], space.factors[front->factors + 2] = multipliers[2];
+            rung[0] = rung[3], rung[2] = rung[4], rung[1] = rung[3] = rung[4] = Complex{};
+            for (int k = (++front)->passive_stamps; k > 0; --k, ++stamp) {
+                const Complex value = shapes[stamp->signed_shape] * scale_of(stamp->term);
+                if (stamp->slot == 0)
+                    rung[0] += value;
+                else if (stamp->slot == 1)
+                    rung[1] += value;
+                else
+                    rung[2] += value;
+            }
+        }
+        Complex* last = matrix_of(*front).passive;
+#pragma GCC unroll 6
+        for (int k = 0; k < 6; ++k) last[k] = rung[k];
+        health = running;
+        next_stamp = stamp;
+        return front;
+    }
+
+    __attribute__((noinline)) void suppress_large(const Front& front, FrontMatrix a, IntoParent output) {
+        const bool keep = job.probing != Probing::none;
+        const int m = a.size;
+        Complex* factors = space.factors + (keep ? front.factors : 0);
+        if (front.active) {
+            for (int k = 0; k < front.pivots; ++k)
+                suppress_active(a, k, front.inner, factors + (keep ? std::size_t(2 * k) * m : 0), keep, job.probing == Probing::voltage,
+                                space.scaled, health, InPlace{a});
+            for (int i = front.pivots; i < m; ++i)
+                for (int j = front.pivots; j < m; ++j) output.active(i, j, a.active_row(i)[j]);
+        } else if (front.pivots == 1) {
+            suppress_passive(a, 0, m, front.inner, nullptr, factors, health, output);
+            return;
+        } else {
+            eliminate_passive(a, front.pivots, front.inner, factors, keep, health);
+        }
+        for (int i = front.pivots; i < m; ++i) {
+            const Complex* row = a.row(i);
+            Complex* target = output.parent.row(output.place[i]);
+            for (int j = i; j < m; ++j) target[output.place[j]] += row[j];
         }
     }
 
     template <class Scale>
-    void factorise(Scale scale_of) {
-        const bool keep = job.probing != Probing::none;
+    __attribute__((noinline)) void factorise(Scale scale_of) {
         const Stamp* stamp = schedule.stamps;
-        const int* child = schedule.children;
+        const Front *fronts = schedule.fronts, *root = fronts + schedule.front_count - 1;
         const Complex* shapes = space.shapes;
-        Health running{};
-        auto coefficient = [&](const Stamp& s) { return shapes[s.shape] * (scale_of(s.term) * double(s.sign)); };
-        // `size` is a constant in the small cases, so that the compiler can unroll them.
-        auto process = [&](const Front& front, const int size) __attribute__((always_inline)) {
-            const FrontMatrix a{matrix_of(front).passive, size};
-            Complex* factors = space.factors + (keep ? front.factors : 0);
-            for (std::size_t k = 0; k < a.triangle(); ++k) a.passive[k] = Complex{};
-            for (int k = front.passive_stamps; k > 0; --k, ++stamp) a.passive[stamp->slot] += coefficient(*stamp);
-            if (front.active) {
-                Tracked* active = a.active_row(0);
-                for (std::size_t k = 0; k < std::size_t(size) * size; ++k) active[k] = Tracked{};
-                for (int k = front.active_stamps; k > 0; --k, ++stamp) {
-                    const Complex value = coefficient(*stamp);
-                    active[stamp->slot].add(value, magnitude(value));
-                }
+        Health running{};  // apart from the member, so that it can stay in registers
+        for (const Front* front = fronts;; ++front) {
+            if (front->is_leaf) stamp = open(*front, matrix_of(*front), stamp, shapes, scale_of);
+            if (front == root) break;
+            if (front->in_ladder) front = walk_ladder(front, stamp, scale_of);
+            const FrontMatrix a = matrix_of(*front);
+            const IntoParent output{matrix_of(fronts[front->parent]), schedule.in_parent + front->indices};
+            if (front->opens_parent) stamp = open(fronts[front->parent], output.parent, stamp, shapes, scale_of);
+            switch (front->pivots == 1 ? a.size : 0) {
+                case 2: suppress_small<2>(*front, a.passive, output, running); break;
+                case 3: suppress_small<3>(*front, a.passive, output, running); break;
+                case 4: suppress_small<4>(*front, a.passive, output, running); break;
+                default: suppress_large(*front, a, output);
             }
-            for (int k = front.children; k > 0; --k) add_child(a, schedule.fronts[*child++]);
-            if (front.active)
-                eliminate_active(a, front.pivots, front.inner, factors, keep, job.probing == Probing::voltage, space.scaled, running);
-            else if (front.pivots == 1)
-                suppress_passive(a, 0, size, front.inner, Complex{}, Real{}, factors, running);
-            else
-                eliminate_passive(a, front.pivots, front.inner, factors, keep, running);
-        };
-        for (const Front *front = schedule.fronts, *end = front + schedule.front_count; front != end; ++front) {
-            if (front->size == 3)
-                process(*front, 3);
-            else if (front->size == 4)
-                process(*front, 4);
-            else
-                process(*front, front->size);
         }
-        health = running;
+        health = {larger(health.growth, running.growth), health.poison + running.poison};
     }
 
     void read_ports() {
@@ -159,8 +217,8 @@ private:
                 health.poison += magnitude(s);
                 scatter(s, job.results + 2 * (i * a.size + j), matrix.item);
             }
-        const Mask sound = (health.growth <= all(growth_limit(schedule))) & (health.poison < all(1e308));
-        for (int lane = 0; lane < width; ++lane) job.status[block.item[lane]] = sound[lane] ? on_vector_path : needs_pivoting;
+        const unsigned sound = bits((health.growth <= all(growth_limit(schedule))) & (health.poison < all(1e308)));
+        for (int lane = 0; lane < width; ++lane) job.status[block.item[lane]] = sound >> lane & 1 ? on_vector_path : needs_pivoting;
     }
 
     // Every unknown, for a unit at each port in turn.
@@ -192,7 +250,7 @@ private:
         for (std::size_t k = 0; k < square; ++k) space.sums[k] = Complex{};
         for (std::size_t n = 0; n < job.probe_count; ++n) {
             const Term& term = job.probes[n];
-            const Complex coefficient = space.shapes[term.shape] * all(job.probe_scales[n]);
+            const Complex coefficient = space.shapes[2 * term.shape] * all(job.probe_scales[n]);
             for (std::size_t i = 0; i < ports; ++i) {
                 Complex left = coefficient;
                 if (job.probing != Probing::voltage) left = left * across(space.adjoint, term.row_plus, term.row_minus, i);
@@ -218,7 +276,7 @@ std::size_t sweep_bytes(const Schedule& schedule, const Sweep& job) { return Wor
 void sweep(const Schedule& schedule, const Sweep& job, std::size_t first, std::size_t end, void* memory) {
     const Workspace space(schedule, job, memory);
     for (std::size_t point = first; point < end; point += width)
-        BlockSweep(schedule, job, space, Block(point, end - point < width ? int(end - point) : width)).run();
+        BlockSweep(schedule, job, space, point, end).run();
 }
 
 }  // namespace

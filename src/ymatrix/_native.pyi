@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import Any
 
 from numpy import ndarray
 
@@ -10,7 +11,11 @@ def convert(
 def solve(
     matrices: ndarray, bounds: ndarray, right: ndarray, results: ndarray, status: ndarray, threads: int, /
 ) -> None: ...
+def cascade(sections: list[ndarray], results: ndarray, threads: int, /) -> None: ...
 def components(vertices: int, pairs: ndarray, /) -> ndarray: ...
+def split_plain(
+    elements: list[Any], types: tuple[type, ...], special: set[str], unknowns: dict[Any, int], /
+) -> tuple[ndarray, ndarray, list[Any]]: ...
 def scan(
     text: str, with_remainders: bool, threads: int, /
 ) -> tuple[ndarray, ndarray, ndarray, list[tuple[int, str]]]: ...

@@ -78,12 +78,12 @@ class Engine:
         return Engine, ()  # another process has its own cores, and makes its own plans
 
     def topology(self, eq: Equations, at_dc: bool) -> Topology:
-        if self._shape != (shape := (eq.matrix.numbers, eq.wires, len(eq.unknowns))):
+        terms = eq.matrix.array()
+        if self._shape != (shape := (terms.tobytes(), eq.wires, len(eq.unknowns))):
             self._shape, self._topologies = shape, {}
-        topologies = self._topologies
-        if at_dc not in topologies:
-            topologies[at_dc] = Topology(eq, eq.matrix.array(), at_dc)
-        return topologies[at_dc]
+        if at_dc not in self._topologies:
+            self._topologies[at_dc] = Topology(eq, terms, at_dc)
+        return self._topologies[at_dc]
 
     def run(
         self, eq: Equations, weights: Array, f: Array, *, draws: int = 1, probes: Probes = NO_PROBES, progress: Progress = None
@@ -93,7 +93,7 @@ class Engine:
         scales = eq.matrix.scale_rows(draws)
         if not np.isfinite(scales).all():
             term = int(np.argmin(np.isfinite(scales).all(axis=0)))
-            place, node = eq.describe(max(eq.matrix.numbers[6 * term : 6 * term + 2]))
+            place, node = eq.describe(eq.matrix.array()[term, :2].max())
             raise CircuitError(f"a value at {place} is too large, too small or not a number", node=node)
         dc = int(np.searchsorted(f, 0, "right"))
         step = max(64, _TABLE_ENTRIES // (draws * (eq.shape_count - FIRST_TABLE))) if eq.tables else len(f)

@@ -5,9 +5,7 @@ sum of the currents that leave it. Index 0 is ground; the other unknowns are nod
 currents and waves.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
-from itertools import count
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -23,6 +21,8 @@ Pair: TypeAlias = tuple[int, int]
 
 ONE, S, INVERSE_S, FIRST_TABLE = range(4)  # the shapes
 
+_STAND_INS = (Dual, np.ndarray)
+
 
 class Axis(NamedTuple):
     f: Array
@@ -37,24 +37,34 @@ class Table(NamedTuple):
     evaluate: Callable[[Axis], Any]
 
 
+class _Numbers(dict[str | tuple[str, int], int]):
+    """A node is known by its name, and any other unknown by (element, number)."""
+
+    def __missing__(self, key: str | tuple[str, int]) -> int:
+        self[key] = number = len(self)
+        return number
+
+
 class Terms:
     def __init__(self) -> None:
         self.numbers: list[int] = []  # six to a term, as the native code takes them
         self.scales: list[Value] = []
+        self.bulk: list[tuple[Array, Array]] = []  # further terms with plain scales, already as arrays
 
     def add(self, rows: Pair, columns: Pair, shape: int, scale: Value, tag: int = 0) -> None:
         self.numbers += (*rows, *columns, shape, tag)
         self.scales.append(scale)
 
     def array(self) -> Array:
-        return np.fromiter(self.numbers, np.int32, len(self.numbers)).reshape(-1, 6)
+        singles = np.fromiter(self.numbers, np.int32, len(self.numbers)).reshape(-1, 6)
+        return np.ascontiguousarray(np.concatenate([singles, *(terms for terms, _ in self.bulk)]))
 
     def scale_rows(self, draws: int = 1) -> Array:
         """(draws, terms), whether each scale is a float, a Dual or a column of draws."""
-        if draws == 1 and not {Dual, np.ndarray} & set(map(type, self.scales)):
-            return np.array([self.scales], float)
-        rows = np.empty((draws, len(self.scales)))
-        for k, scale in enumerate(self.scales):
+        varying = {k: scale for k, scale in enumerate(self.scales) if isinstance(scale, _STAND_INS)}
+        fixed = [0 if k in varying else scale for k, scale in enumerate(self.scales)] if varying else self.scales
+        rows = np.tile(np.concatenate([np.array(fixed, float), *(scales for _, scales in self.bulk)]), (draws, 1))
+        for k, scale in varying.items():
             rows[:, k : k + 1] = plain(scale)
         return rows
 
@@ -62,8 +72,7 @@ class Terms:
 class Equations:
     def __init__(self, temperature: float, *, noisy: bool = False, driven: bool = False) -> None:
         self.temperature, self.noisy = temperature, noisy
-        # A node is known by its name, and any other unknown by (element, number).
-        self.unknowns: dict[str | tuple[str, int], int] = defaultdict(count(1).__next__, {GROUND: 0})
+        self.unknowns = _Numbers({GROUND: 0})
         self.matrix, self.noise = Terms(), Terms()  # noise: the correlation of two rows' sources, over k * 290 K
         self.tables: list[Table] = []
         self.shape_count = FIRST_TABLE
@@ -73,6 +82,7 @@ class Equations:
         self.border: list[int] = []  # the unknowns that stay: one for each port, or the drive
         self.port_currents: list[tuple[int, int, int]] = []  # a sensed source that a port replaced: current, port, sign
         self.sensed: dict[str, Element] = {}  # the elements whose currents others need
+        self.as_pi: set[str] = set()  # the couplings, and their inductors, that are stated as three inductors
         self.blocks: dict[tuple[Network, str | None], int] = {}  # the first shape of each set of data
         self.thermal = True  # nothing so far but passive parts at 290 K
         self.drive = self.extra("", 0) if driven else None
@@ -86,10 +96,8 @@ class Equations:
         return self.unknowns[owner.lower(), number], 0
 
     def admittance(self, nodes: Nodes, shape: int, scale: Value) -> None:
-        # Most of a large circuit passes through here, so this is Terms.add written out.
-        plus, minus, matrix = self.unknowns[nodes[0]], self.unknowns[nodes[1]], self.matrix
-        matrix.numbers += (plus, minus, plus, minus, shape, 0)
-        matrix.scales.append(scale)
+        pair = self.pair(nodes)
+        self.matrix.add(pair, pair, shape, scale)
 
     def branch(self, element: Element) -> Pair:
         """A current through the element, whose row starts as the voltage across it."""

@@ -1,11 +1,14 @@
 """Each element's equations, stated once. Sweeps, formulas, noise and sensitivities all derive from these."""
 
+import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from ymatrix import _native
 from ymatrix.circuit.elements import (
     Block,
     Capacitor,
@@ -29,12 +32,21 @@ from ymatrix.network.noise_data import STANDARD_TEMPERATURE
 
 BOLTZMANN = 1.380649e-23
 
+_ADMITTANCES: dict[type, tuple[int, Callable[[Any], Any]]] = {
+    Resistor: (ONE, lambda ohms: 1 / ohms),
+    Capacitor: (S, lambda farads: farads),
+    Inductor: (INVERSE_S, lambda henries: 1 / henries),
+}
+_SENSING = {Coupling, Controlled}
+_TIGHT = 0.995  # the inverse inductance matrix of a tighter coupling would cost digits
+
 
 def stamp_all(eq: Equations, elements: Sequence[Element], ports: Sequence[Nodes] = ()) -> Equations:
     """State every element, except the voltage sources that lie across the ports."""
-    eq.sensed = _sensed_elements(elements)
+    if not _SENSING.isdisjoint(map(type, elements)):
+        _find_sensed(eq, elements)
     across = {nodes[::way]: (k, way) for k, nodes in enumerate(ports) for way in (1, -1)}
-    for element in elements:
+    for element in elements if eq.noisy else _after_the_plain(eq, elements):
         if type(element) is VoltageSource and element.nodes in across:
             eq.pair(element.nodes)
             if element.name.lower() in eq.sensed:
@@ -44,20 +56,43 @@ def stamp_all(eq: Equations, elements: Sequence[Element], ports: Sequence[Nodes]
     return eq
 
 
-def _sensed_elements(elements: Sequence[Element]) -> dict[str, Element]:
-    users = [element for element in elements if type(element) is Coupling or type(element) is Controlled]
-    by_name = {element.name.lower(): element for element in elements} if users else {}
-    sensed = {}
+@np.errstate(over="ignore")
+def _after_the_plain(eq: Equations, elements: Sequence[Element]) -> list[Element]:
+    """States the ordinary R, L and C all at once, and returns the others."""
+    special = {element.name for element in eq.sensed.values()}
+    rows, scales, others = _native.split_plain(list(elements), tuple(_ADMITTANCES), special, eq.unknowns)
+    terms = rows.reshape(-1, 3)[:, [1, 2, 1, 2, 0, 0]]
+    for kind, (shape, scale_of) in enumerate(_ADMITTANCES.values()):
+        chosen = rows[::3] == kind
+        terms[chosen, 4:], scales[chosen] = (shape, 0), scale_of(scales[chosen])
+    eq.matrix.bulk.append((terms, scales))
+    return others
+
+
+def _find_sensed(eq: Equations, elements: Sequence[Element]) -> None:
+    users: list[Any] = [element for element in elements if type(element) in _SENSING]
+    wanted = [(user, name) for user in users for name in (user.inductors if isinstance(user, Coupling) else [c.element for c in user.controls]) if name]
+    by_name = {element.name.lower(): element for element in elements} if wanted else {}
+    for user, name in wanted:
+        found = by_name.get(name.lower())
+        if found is None or not _can_sense(user, found):
+            known = [element.name for element in elements if _can_sense(user, element)]
+            needs = "an inductor" if isinstance(user, Coupling) else "a voltage source, resistor or inductor"
+            raise CircuitError(f"{user.name} refers to '{name}', which is not {needs} here{suggestion(name, known)}", user.origin)
+        eq.sensed[name.lower()] = found
+    uses = Counter(name.lower() for _, name in wanted)
     for user in users:
-        for name in user.inductors if isinstance(user, Coupling) else [c.element for c in user.controls if c.element]:
-            found = by_name.get(name.lower())
-            if found is None or not _can_sense(user, found):
-                known = [element.name for element in elements if _can_sense(user, element)]
-                needs = "an inductor" if isinstance(user, Coupling) else "a voltage source, resistor or inductor"
-                message = f"{user.name} refers to '{name}', which is not {needs} here{suggestion(name, known)}"
-                raise CircuitError(message, user.origin)
-            sensed[name.lower()] = found
-    return sensed
+        if isinstance(user, Coupling) and len(user.inductors) == 2:
+            a, b = (eq.sensed[name.lower()] for name in user.inductors)
+            if uses[a.name.lower()] == uses[b.name.lower()] == 1 and _has_pi_form(user, a, b):
+                eq.as_pi |= {user.name, a.name, b.name}
+
+
+def _has_pi_form(coupling: Coupling, a: Any, b: Any) -> bool:
+    """Two windings with a node in common are three plain inductors, which is both quicker and more exact."""
+    if type(coupling.value) is not float or type(a.value) is not float or type(b.value) is not float:
+        return False
+    return abs(coupling.value) < _TIGHT and a.value > 0 and b.value > 0 and len({*a.nodes} ^ {*b.nodes}) == 2 == len({*a.nodes} | {*b.nodes}) - 1
 
 
 def _can_sense(user: Element, element: Element) -> bool:
@@ -71,17 +106,22 @@ def _ever(test: Callable[[Any], Any], value: Value) -> bool:
     return test(value) if type(value) is float else not is_symbolic(value) and bool(np.any(test(plain(value))))
 
 
-def _impedance(eq: Equations, element: Element, value: Value, shape: int, inverse_shape: int) -> Pair | None:
-    """value * shape between the element's nodes. Returns its current, if that became an unknown."""
+def _admittance(eq: Equations, kind: type, nodes: Nodes, value: Value) -> None:
+    shape, scale_of = _ADMITTANCES[kind]
+    eq.admittance(nodes, shape, scale_of(value))
+
+
+def _impedance(eq: Equations, element: Element, value: Value, kind: type = Resistor) -> Pair | None:
+    """A resistance or an inductance between the element's nodes. Returns its current, if that became an unknown."""
     if not (eq.sensed and element.name.lower() in eq.sensed):
         if type(value) is float and value == 0:
             eq.wires.append(eq.pair(element.nodes))
             return None
         if type(value) is float or not _ever(lambda x: x == 0, value):
-            eq.admittance(element.nodes, inverse_shape, 1 / value)
+            _admittance(eq, kind, element.nodes, value)
             return None
     current = eq.branch(element)
-    eq.matrix.add(current, current, shape, -value)
+    eq.matrix.add(current, current, S if kind is Inductor else ONE, -value)
     return current
 
 
@@ -94,7 +134,7 @@ def _thermal_noise(eq: Equations, element: Element, ohms: float, current: Pair |
 
 def _resistor(eq: Equations, element: Resistor) -> None:
     value = element.value
-    current = _impedance(eq, element, value, ONE, ONE)
+    current = _impedance(eq, element, value)
     if element.temperature not in (None, STANDARD_TEMPERATURE) or (type(value) is float and value < 0):
         eq.thermal = False
     if eq.noisy:
@@ -102,14 +142,18 @@ def _resistor(eq: Equations, element: Resistor) -> None:
 
 
 def _capacitor(eq: Equations, element: Capacitor) -> None:
-    eq.admittance(element.nodes, S, element.value)
+    _admittance(eq, Capacitor, element.nodes, element.value)
 
 
 def _inductor(eq: Equations, element: Inductor) -> None:
-    _impedance(eq, element, element.value, S, INVERSE_S)
+    if element.name not in eq.as_pi:
+        _impedance(eq, element, element.value, Inductor)
 
 
 def _coupling(eq: Equations, element: Coupling) -> None:
+    if element.name in eq.as_pi:
+        _pi_of_inductors(eq, element.value, *(eq.sensed[name.lower()] for name in element.inductors))
+        return
     if _ever(lambda k: abs(k) > 1, element.value):
         worst = np.max(abs(plain(element.value)))
         raise CircuitError(f"the coupling {element.name} must be from -1 to 1, but reaches {worst:g}", element.origin)
@@ -123,6 +167,16 @@ def _coupling(eq: Equations, element: Coupling) -> None:
         mutual, first, second = element.value * apply("sqrt", product), eq.extra(a.name), eq.extra(b.name)
         eq.matrix.add(first, second, S, -mutual)
         eq.matrix.add(second, first, S, -mutual)
+
+
+def _pi_of_inductors(eq: Equations, k: float, a: Any, b: Any) -> None:
+    """The inverse of the inductance matrix, between the windings' own nodes and the one that they share."""
+    (shared,), (first,), (second,) = {*a.nodes} & {*b.nodes}, {*a.nodes} - {*b.nodes}, {*b.nodes} - {*a.nodes}
+    leakage = (1 - k) * (1 + k)
+    across = (k if a.nodes.index(shared) == b.nodes.index(shared) else -k) / (leakage * math.sqrt(a.value) * math.sqrt(b.value))
+    eq.admittance((first, second), INVERSE_S, across)
+    eq.admittance((first, shared), INVERSE_S, 1 / (leakage * a.value) - across)
+    eq.admittance((second, shared), INVERSE_S, 1 / (leakage * b.value) - across)
 
 
 def _controlled(eq: Equations, element: Controlled) -> None:
@@ -141,7 +195,7 @@ def _voltage_source(eq: Equations, element: VoltageSource) -> None:
         eq.matrix.add(current, current, ONE, -element.resistance)
         eq.matrix.add(current, eq.drive, eq.table(element, 1, lambda axis: [element.ac]), -1)
         return
-    own_current = _impedance(eq, element, element.resistance, ONE, ONE)
+    own_current = _impedance(eq, element, element.resistance)
     if eq.noisy:
         _thermal_noise(eq, element, element.resistance, own_current, None)
 

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ymatrix import _native
 from ymatrix.errors import CircuitError, InputError
 from ymatrix.network import linear
-from ymatrix.network.arrays import Array, adjoint, block_diagonal, numbers
+from ymatrix.network.arrays import Array, adjoint, block_diagonal, core_count, numbers
 from ymatrix.network.network import Network, Port
 from ymatrix.network.noise import noise_correlation
 from ymatrix.network.wiring import derived, on_one_grid, outlets, scatter, wire
@@ -36,8 +37,9 @@ def cascade(*networks: Network, f: Any = None) -> Network:
         raise InputError("cascade needs at least one network")
     parts = on_one_grid(networks, f)
     if len(parts) > 1 and all(part.nports == 2 for part in parts):
-        s = _cascade_two_ports([part._inner_s for part in parts])
-        if np.isfinite(s.view(float)).all():
+        s = np.empty((len(parts[0].f), 2, 2), complex)
+        _native.cascade([part._inner_s for part in parts], s, core_count())
+        if np.isfinite(s.view(float)).all():  # else two total reflections face each other somewhere
             ends = outlets(parts[0], [0]) + outlets(parts[-1], [1])
             return derived(parts, s, ends, lambda: noise_correlation(_cascade_by_wires(parts)))
     return _cascade_by_wires(parts)
@@ -116,26 +118,6 @@ def _cascade_by_wires(parts: list[Network]) -> Network:
             raise InputError(f"a {total.nports}-port and a {part.nports}-port do not cascade; use connect")
         total = _join([total, part], list(range(half, 2 * half)), list(range(2 * half, 3 * half)))
     return total
-
-
-@np.errstate(all="ignore")
-def _cascade_two_ports(chain: list[Array]) -> Array:
-    """The common case in closed form. It gives NaN where two total reflections face each other."""
-    s11, s12, s21, s22 = chain[0].reshape(-1, 4).T.copy()
-    for s in chain[1:]:
-        t11, t12, t21, t22 = s.reshape(-1, 4).T
-        loop = 1 - s22 * t11
-        size = loop.real**2 + loop.imag**2
-        if size.min() < 1e-24:
-            return np.full(s.shape, np.nan, complex)
-        bounces = loop.conj() * (1 / size)
-        s21 *= bounces
-        s11 += s12 * t11 * s21
-        s21 *= t21
-        bounces *= t12
-        s12 *= bounces
-        s22 = t22 + t21 * s22 * bounces
-    return np.stack([s11, s12, s21, s22], axis=1).reshape(-1, 2, 2)
 
 
 def _combine(a: Network, b: Network, f: Any, in_series: list[bool]) -> Network:

@@ -12,7 +12,7 @@ _COUPLING_TOLERANCE = 1e-9
 def solve(a: Array, b: Array, bounds: Array | None = None) -> tuple[Array, Array]:
     """X with A X = B, and where A is singular. `bounds` is the size of what was summed to make each entry of A."""
     b = np.ascontiguousarray(np.broadcast_to(b, (len(a), *b.shape[-2:])), complex)
-    x, status = np.empty_like(b), np.empty(len(a), np.uint8)
+    x, status = np.empty_like(b), np.zeros(len(a), np.uint8)
     bounds = np.ascontiguousarray(abs(a) if bounds is None else bounds, float)
     _native.solve(np.ascontiguousarray(a, complex), bounds, b, x, status, core_count())
     singular = status.view(bool)

@@ -198,9 +198,13 @@ class Network:
             raise self._undefined("s", missing)
         return matrices
 
-    @cached_property
+    @property
     def _inner_s(self) -> Array:
-        return self._s_for(np.array([[INNER_REFERENCE]]) if is_inner(self.z0) else inner_references(*self.z0.shape))
+        if self.kind == "s" and is_inner(self.z0):
+            return self._matrices
+        if "inner" not in self._cache:
+            self._cache["inner"] = self._s_for(inner_references(*self.z0.shape))
+        return self._cache["inner"]
 
     def _undefined(self, kind: str, missing: Array) -> UndefinedParameters:
         others = [other for other in parameters.kinds_for(self.nports) if other != kind]
@@ -255,7 +259,7 @@ def inner_references(points: int, nports: int) -> Array:
 
 
 def is_inner(z0: Array) -> bool:
-    return bool((compact(z0) == INNER_REFERENCE).all())
+    return z0.item(0) == INNER_REFERENCE and (not any(z0.strides) or bool((compact(z0) == INNER_REFERENCE).all()))
 
 
 def _as_matrices(kind: str, f: Array, given: Any) -> Array:
@@ -287,7 +291,7 @@ def as_references(given: Any, points: int, nports: int, waves: str = "power") ->
     if not valid.all():
         needs = "not be zero" if waves == "traveling" else "have a positive real part"
         raise InputError(f"a reference impedance must be finite and {needs}, unlike {z0[~valid].flat[0]:g}")
-    if z0.ndim == 2 and (z0 == z0[0]).all():
+    while z0.ndim and (z0 == z0[0]).all():  # what does not vary is stored once
         z0 = z0[0]
     return np.broadcast_to(z0, (points, nports))
 

@@ -104,7 +104,7 @@ def _recipe(source: Form, target: Form) -> tuple[Array, Array]:
 
 def convert(matrices: Array, source: Form, target: Form) -> tuple[Array, Array]:
     """The matrices in the target form, and the frequencies at which they do not exist (and hold NaN)."""
-    result, status = np.empty(matrices.shape, complex), np.empty(len(matrices), np.uint8)
+    result, status = np.empty(matrices.shape, complex), np.zeros(len(matrices), np.uint8)
     _native.convert(np.ascontiguousarray(matrices), *_recipe(source, target), result, status, core_count())
     undefined = status.view(bool)
     if undefined.any():
