@@ -53,16 +53,18 @@ def by_inspection(elements: Sequence[Element], ports: Sequence[Nodes], f: Array)
         raise no_admittance_form(next(element for element in elements if isinstance(element, Inductor)), f[:1])
     s = 2j * np.pi * f
     shapes = np.vstack([np.ones(len(f)), s, 1 / np.where(f > 0, s, 1), stack_shapes(eq.evaluate_tables(f), len(f))])
-    whole, bounds = np.zeros((size, size, len(f)), complex), np.zeros((size, size, len(f)))
+    whole, bounds = np.zeros((size + 1, size + 1, len(f)), complex), np.zeros((size + 1, size + 1, len(f)))
     coefficients = eq.matrix.scale_rows().T * shapes[terms[:, 4]]
+    is_extra = np.array([not isinstance(key, str) for key in eq.unknowns])
+    for plus in (0, 2):  # a current or a wave is paired with index 0, which is not ground there
+        terms[is_extra[terms[:, plus]], plus + 1] = size
     for row, column, sign in ((0, 2, 1), (0, 3, -1), (1, 2, -1), (1, 3, 1)):
         np.add.at(whole, (terms[:, row], terms[:, column]), sign * coefficients)
         np.add.at(bounds, (terms[:, row], terms[:, column]), abs(coefficients))
-    # So far ground's row and column also hold the far ends of currents and waves. The zero sums give its own.
-    live = [eq.unknowns[node] for node in nodes if node != GROUND]
+    live = [eq.unknowns[node] for node in nodes]
     columns = [*live, *eq.border]
     table = np.moveaxis(whole[np.ix_(live, columns)], 2, 0)
-    for group in _groups_of_extras(eq, terms):
+    for group in _groups_of_extras(is_extra, terms, eq.border):
         own, own_bounds, outward, inward = (
             np.moveaxis(source[np.ix_(i, j)], 2, 0)
             for source, i, j in ((whole, group, group), (bounds, group, group), (whole, group, columns), (whole, live, group))
@@ -71,16 +73,12 @@ def by_inspection(elements: Sequence[Element], ports: Sequence[Nodes], f: Array)
         if singular.any():
             raise no_admittance_form(owner_of(eq, elements, group[0]), f[singular])
         table = table - inward @ x
-    if GROUND in nodes:
-        table = np.insert(table, len(live), -table[:, :, :-1].sum(axis=2), axis=2)
-        table = np.concatenate([table, -table.sum(axis=1, keepdims=True)], axis=1)
     return Indefinite._of(f, table[:, :, :-1].copy(), nodes, -table[:, :, -1])
 
 
-def _groups_of_extras(eq: Equations, terms: Array) -> list[list[int]]:
+def _groups_of_extras(is_extra: Array, terms: Array, border: list[int]) -> list[list[int]]:
     """The currents and waves, in groups that depend on each other."""
-    is_extra = np.array([not isinstance(key, str) for key in eq.unknowns])
-    is_extra[eq.border] = False
+    is_extra = is_extra & ~np.isin(np.arange(len(is_extra)), border)
     links = np.ascontiguousarray(terms[is_extra[terms[:, 0]] & is_extra[terms[:, 2]]][:, [0, 2]])
     labels = _native.components(len(is_extra), links)
     return [np.flatnonzero(labels == label).tolist() for label in np.unique(labels[is_extra])]

@@ -1,18 +1,21 @@
 """Exact determinants and tidy ratios of polynomials, within a budget that refuses large circuits quickly."""
 
+import math
+import operator
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 from ymatrix.errors import LimitError
 from ymatrix.extras import require
 
 sympy = require("sympy", "a symbolic result")
+s = sympy.Symbol("s")
 
 Row: TypeAlias = dict[int, Any]  # column -> polynomial
 
-MOST_TERMS = 2_000
-_MOST_PRODUCTS = 600_000
+MOST_TERMS = 1_000
+_MOST_PRODUCTS = 150_000
 _MOST_SHARED_SYMBOLS = 12  # finding a common factor costs about twice as much for each more
 
 
@@ -60,54 +63,89 @@ class Minors:
         return {key: minor for key, minor in result.items() if minor}
 
 
-def tidy_ratio(top: Any, bottom: Any, s: Any, as_floats: bool) -> Any:
+def as_polynomials(values: Sequence[Any]) -> tuple[Any, list[Any]]:
+    """A ring and the values in it. Powers may be negative, so that 1/R is no stranger to R."""
+    terms = [[term.as_coeff_Mul() for term in sympy.Add.make_args(sympy.expand(value, deep=False))] for value in values]
+    powers = [[(number, _powers(rest)) for number, rest in each] for each in terms]
+    roots: dict[Any, int] = {s: 1}
+    for base, power in (item for each in powers for _, factors in each for item in factors.items()):
+        roots[base] = math.lcm(roots.get(base, 1), power.q)
+    ring = sympy.ring([base ** sympy.Rational(1, root) for base, root in roots.items()], sympy.QQ)[0]
+    return ring, [
+        sum((ring.from_dict({tuple(int(factors.get(base, 0) * root) for base, root in roots.items()): number}) for number, factors in each), ring.zero)
+        for each in powers
+    ]
+
+
+def _powers(product: Any) -> dict[Any, Any]:
+    powers: dict[Any, Any] = {}
+    for factor in sympy.Mul.make_args(product) if product != 1 else ():
+        base, power = factor.as_base_exp()
+        base, power = (base, power) if power.is_Rational and not factor.is_number else (factor, sympy.S.One)
+        powers[base] = powers.get(base, 0) + power
+    return powers
+
+
+def tidy_ratio(top: Any, bottom: Any, as_floats: bool) -> Any:
     """top / bottom in lowest terms, each collected in powers of s."""
     if not top:
         return sympy.S.Zero
-    if max(len(top), len(bottom)) > MOST_TERMS:
-        raise too_large()
-    top, bottom = _without_common_factor(*_cleared(top.as_expr(), bottom.as_expr()))
-    lowest = bottom.terms()[-1][1]
+    shared = _lowest_powers([*top, *bottom])
+    top, bottom = _without_common_factor(_divided(top, shared), _divided(bottom, shared))
+    lowest = bottom[min(bottom)]
     scale = abs(lowest) if as_floats else top.ring.domain.gcd(top.content(), bottom.content())
-    top, bottom = (part.quo_ground(scale if lowest > 0 else -scale).as_expr() for part in (top, bottom))
-    if as_floats:
-        top, bottom = (sympy.Add(*map(_with_float, sympy.Add.make_args(part))) for part in (top, bottom))
-    return _collected(top, s) / _collected(bottom, s)
+    top, bottom = (_collected(part.quo_ground(scale if lowest > 0 else -scale), as_floats) for part in (top, bottom))
+    return top / bottom
 
 
-def _with_float(term: Any) -> Any:
-    number, rest = term.as_coeff_Mul()
-    return term if number.is_Integer and abs(number) < 10**6 else sympy.Float(number, 15) * rest
+def _lowest_powers(monomials: Iterable[tuple[int, ...]]) -> tuple[int, ...]:
+    return tuple(map(min, zip(*monomials, strict=True)))
 
 
-def _cleared(top: Any, bottom: Any) -> list[Any]:
-    """Both as polynomials in the symbols themselves, with no 1/R left and no power of a symbol in common."""
-    terms = [sympy.Add.make_args(part) for part in (top, bottom)]
-    powers = [term.as_coeff_Mul()[1].as_powers_dict() for part in terms for term in part]
-    bases = {base for each in powers for base in each if all(other.get(base, sympy.S.Zero).is_Rational for other in powers)}
-    factor = sympy.Mul(*(base ** -min(each.get(base, 0) for each in powers) for base in bases))
-    return sympy.sring([sympy.Add(*(term * factor for term in part)) for part in terms], field=True)[1]
+def _divided(polynomial: Any, monomial: tuple[int, ...]) -> Any:
+    return polynomial.new({tuple(map(operator.sub, powers, monomial)): number for powers, number in polynomial.items()})
+
+
+def _collected(polynomial: Any, as_floats: bool, by_s: bool = True) -> Any:
+    """What all terms share goes in front, and the terms with each power of s go together."""
+    ring, shared = polynomial.ring, _lowest_powers(polynomial)
+    rest, content = _divided(polynomial, shared), ring.domain.one
+    if not as_floats or len(rest) == 1:
+        content, rest = rest.primitive()
+    if all(number < 0 for number in rest.values()):
+        content, rest = -content, -rest
+    groups: dict[Any, dict[tuple[int, ...], Any]] = {}
+    for powers, number in rest.items():
+        groups.setdefault(powers[0] if by_s else powers, {})[powers] = number
+    number = ring.domain.to_sympy(content)
+    if as_floats and not (number.is_Integer and abs(number) < 10**6):
+        number = sympy.Float(number, 15)
+    factors = [number, *(symbol**power for symbol, power in zip(ring.symbols, shared, strict=True) if power)]
+    if len(rest) > 1:
+        factors.append(sympy.Add(*(_collected(rest.new(group), as_floats, by_s=False) for group in groups.values())))
+    return sympy.Mul(*factors)
 
 
 def _without_common_factor(top: Any, bottom: Any) -> tuple[Any, Any]:
     """Numbers stand in for the symbols that the factor does not hold, since SymPy's gcd is slow in many."""
     ring = top.ring
-    if not (ring.domain.is_QQ and ring.gens) or min(len(top), len(bottom)) == 1:
+    if min(len(top), len(bottom)) == 1:
         return top, bottom
     generator = random.Random(1)
     sample = [generator.randrange(1000, 100_000) for _ in ring.gens]
 
+    # Each term with numbers for all its symbols, from which those that are kept are divided out again.
+    sampled = [[(powers, number * math.prod(map(pow, sample, powers))) for powers, number in part.items()] for part in (top, bottom)]
+
     def gcd_in(kept: list[int]) -> Any:
         small = ring.clone(symbols=[ring.symbols[k] for k in kept])
         images = []
-        for polynomial in (top, bottom):
+        for terms in sampled:
             image: dict[tuple[int, ...], Any] = {}
-            for powers, number in polynomial.items():
-                for k, power in enumerate(powers):
-                    number *= sample[k] ** power if power and k not in kept else 1
+            for powers, value in terms:
                 key = tuple(powers[k] for k in kept)
-                image[key] = image.get(key, 0) + number
-            images.append(small.from_dict(image))
+                image[key] = image.get(key, 0) + value
+            images.append(small.from_dict({key: value / math.prod(sample[k] ** power for k, power in zip(kept, key, strict=True)) for key, value in image.items()}))
         return images[0].gcd(images[1])
 
     shared = [k for k in range(ring.ngens) if not gcd_in([k]).is_ground]
@@ -116,8 +154,3 @@ def _without_common_factor(top: Any, bottom: Any) -> tuple[Any, Any]:
     factor = gcd_in(shared).set_ring(ring)
     (new_top, top_rest), (new_bottom, bottom_rest) = top.div(factor), bottom.div(factor)
     return (top, bottom) if top_rest or bottom_rest else (new_top, new_bottom)
-
-
-def _collected(polynomial: Any, s: Any) -> Any:
-    content, rest = sympy.factor_terms(polynomial).as_independent(sympy.Add, as_Add=False)
-    return content * sympy.collect(rest, s, sympy.factor_terms)

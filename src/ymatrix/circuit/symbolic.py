@@ -10,7 +10,7 @@ import numpy as np
 from ymatrix.circuit.elements import GROUND, Block, Control, Controlled, Element, Nodes, variables
 from ymatrix.circuit.equations import ONE, Axis, Equations
 from ymatrix.circuit.inspection import indefinite_equations, no_admittance_form, owner_of
-from ymatrix.circuit.polynomials import Minors, Row, sympy, tidy_ratio, too_large
+from ymatrix.circuit.polynomials import MOST_TERMS, Minors, Row, as_polynomials, s, sympy, tidy_ratio, too_large
 from ymatrix.circuit.stamps import stamp_all
 from ymatrix.circuit.sweep import require_nodes
 from ymatrix.circuit.topology import number_unknowns
@@ -27,8 +27,6 @@ FIGURES = ("voltage", "current", "transducer", "available", "operating", "z_in",
 _MOST_ELEMENTS = 200
 _MOST_SYMBOLS = 40
 _MOST_UNKNOWNS = 60
-
-s = sympy.Symbol("s")
 
 
 def formula(circuit: "Circuit", what: str, ports: "Ports", z0: Any, numeric: Iterable[str], zs: Any, zl: Any) -> Any:
@@ -129,17 +127,20 @@ class _System:
             rows[row][column] = value
         groups = [list(rows.values()), *choices]
         values = list(dict.fromkeys(sympy.S(value) for group in groups for row in group for value in row.values()))
-        ring, polynomials = sympy.sring(values, field=True)
+        ring, polynomials = as_polynomials(values)
         converted = dict(zip(values, polynomials, strict=True))
         fixed, *finishes = (
             [{column: converted[sympy.S(value)] for column, value in row.items() if value != 0} for row in group]
             for group in groups
         )
         minors = Minors(fixed, ring.one, set(range(self._first, self._first + 2 * self.nports)))
-        return [minors.determinant(finish) for finish in finishes]
+        determinants = [minors.determinant(finish) for finish in finishes]
+        if any(each and len(each) > MOST_TERMS for each in determinants):
+            raise too_large()
+        return determinants
 
     def ratio(self, top: Any, bottom: Any) -> Any:
-        return tidy_ratio(top, bottom, s, self.as_floats)
+        return tidy_ratio(top, bottom, self.as_floats)
 
 
 def _parameters(system: _System, kind: str, z0: list[Any]) -> Any:

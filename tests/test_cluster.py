@@ -1,0 +1,40 @@
+import json
+import os
+import signal
+
+import pytest
+from distributed import Client, LocalCluster
+from support import EXAMPLES
+
+import ymatrix as ym
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None, "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
+        yield running
+
+
+def test_commands_take_a_scheduler(cluster, cli):
+    for command in ("tolerance examples/lowpass.cir --vary '*=5%' --spec 'S11 < -14dB below 800MHz'", "analyze examples/amplifier.cir"):
+        assert json.loads(cli(f"{command} --json --scheduler {cluster.scheduler_address}").out) == json.loads(cli(f"{command} --json").out)
+
+
+def test_a_worker_killed_midway_changes_nothing(cluster):
+    circuit = ym.read_netlist(EXAMPLES / "detuned.cir")
+    options = {"tolerances": {"C*": 0.05, "lseries": 0.03}, "specs": "S21 > -1dB below 500MHz", "draws": 40_000}
+    with Client(cluster, set_as_default=False) as client:
+        victim, killed_at = min(client.run(os.getpid).values()), []
+
+        def kill_once(share):
+            if not killed_at:
+                os.kill(victim, signal.SIGKILL)
+                killed_at.append(share)
+
+        remote = ym.monte_carlo(circuit, executor=client.get_executor(), progress=kill_once, **options)
+    local = ym.monte_carlo(circuit, **options)
+    assert 0 < killed_at[0] < 0.5
+    assert (remote.passed, remote.outcomes) == (local.passed, local.outcomes)
+    for name in ("minimum", "maximum", "mean", "std"):
+        assert (getattr(remote, name) == getattr(local, name)).all()
