@@ -24,8 +24,12 @@ def resonances(work: Workload) -> np.ndarray:
     entries, _ = nodal_entries(work.parts, work.ports)
     n = 1 + max(row for row, _ in entries)
     capacitance = np.array([entries[k, k][1] for k in range(n)])
-    stiffness = np.array([[entries.get((i, j), [0, 0, 0])[2] for j in range(n)] for i in range(n)]) / np.sqrt(np.outer(capacitance, capacitance))
-    runs = [slice(a, b) for a, b in ((0, n), (1, n - 1), *((k, k + 1) for k in range(n)), *((1, k) for k in range(3, n, 4)))]
+    stiffness = np.array([[entries.get((i, j), [0, 0, 0])[2] for j in range(n)] for i in range(n)]) / np.sqrt(
+        np.outer(capacitance, capacitance)
+    )
+    runs = [
+        slice(a, b) for a, b in ((0, n), (1, n - 1), *((k, k + 1) for k in range(n)), *((1, k) for k in range(3, n, 4)))
+    ]
     squares = np.concatenate([np.linalg.eigvalsh(stiffness[run, run]) for run in runs])
     return np.unique(np.sqrt(squares[squares > 1e10]) / (2 * np.pi))
 
@@ -46,4 +50,9 @@ def error(s: np.ndarray, exact: np.ndarray) -> float:
 def errors(folder: Path) -> Iterator[Error]:
     for name, work, limit in cases(101):
         exact = precise_s(*work)
-        yield Error(name, error(ym.parse_netlist(work.netlist()).sweep(work.f).s, exact), error(klu(work, folder)()[0], exact), limit)
+        yield Error(
+            name,
+            error(ym.parse_netlist(work.netlist()).sweep(work.f).s, exact),
+            error(klu(work, folder)()[0], exact),
+            limit,
+        )

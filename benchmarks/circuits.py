@@ -33,7 +33,10 @@ Sketch = Iterator[tuple[str, str, float]]
 def _named(sketch: Sketch, spread: float = 0.05) -> list[Part]:
     """Values are scattered, so that no solver gains from equal sections."""
     scatter = random.Random(1)
-    return [Part(f"{letter}{k}", tuple(where.split()), value * (1 + spread * scatter.uniform(-1, 1))) for k, (letter, where, value) in enumerate(sketch)]
+    return [
+        Part(f"{letter}{k}", tuple(where.split()), value * (1 + spread * scatter.uniform(-1, 1)))
+        for k, (letter, where, value) in enumerate(sketch)
+    ]
 
 
 def butterworth(points: int = 10_001) -> Workload:
@@ -67,7 +70,10 @@ def mesh(side: int = 50, points: int = 201) -> Workload:
             yield "C", f"n{here} 0", 1e-12
             for axis, there in (("x", (row + 1, column)), ("y", (row, column + 1))):
                 if max(there) < side:
-                    yield from (("R", f"n{here} {axis}{here}", 1e-3), ("L", f"{axis}{here} n{there[0]}_{there[1]}", 0.1e-9))
+                    yield from (
+                        ("R", f"n{here} {axis}{here}", 1e-3),
+                        ("L", f"{axis}{here} n{there[0]}_{there[1]}", 0.1e-9),
+                    )
 
     taps = (side // 5, side - 1 - side // 4)
     return Workload(_named(sketch()), [f"n{a}_{b}" for a, b in product(taps, taps)], np.linspace(1e6, 5e9, points))
@@ -82,7 +88,11 @@ def amplifiers(stages: int = 100, points: int = 2001) -> Workload:
             yield from (("R", f"n{k} {base}", 10), ("R", f"{base} 0", 500), ("C", f"{base} 0", 1e-12))
             yield from (("C", f"{base} {collector}", 0.05e-12), ("G", f"{collector} 0 {base} 0", 0.0132))
             yield from (("R", f"{collector} 0", 100), ("R", f"{collector} {base}", 5e3))
-            yield from (("L", f"{collector} 0", 1e-6), ("L", f"n{k + 1} 0", 1e-6), ("K", f"L{10 * k + 7} L{10 * k + 8}", 0.94))
+            yield from (
+                ("L", f"{collector} 0", 1e-6),
+                ("L", f"n{k + 1} 0", 1e-6),
+                ("K", f"L{10 * k + 7} L{10 * k + 8}", 0.94),
+            )
 
     return Workload(_named(sketch()), ["n0", f"n{stages}"], np.linspace(5e7, 2e8, points))
 

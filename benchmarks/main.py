@@ -30,7 +30,13 @@ def times(ratio: float | None) -> str:
 
 
 def speed_cells(row: Row) -> list[str]:
-    verdict = "MISSED" if row.ratio < (row.must or 0) else "below the aim" if row.ratio < (row.aim or 0) else "met" * bool(row.must)
+    verdict = (
+        "MISSED"
+        if row.ratio < (row.must or 0)
+        else "below the aim"
+        if row.ratio < (row.aim or 0)
+        else "met" * bool(row.must)
+    )
     goals = " / ".join(filter(None, map(times, (row.must, row.aim))))
     return [row.work, row.peer, seconds(row.ours), seconds(row.theirs), times(row.ratio), goals, verdict]
 
@@ -38,10 +44,29 @@ def speed_cells(row: Row) -> list[str]:
 def draw(rows: list[Row], path: Path) -> None:
     rows = [row for row in rows if row.must and row.must > 1][::-1]
     ax = Figure(figsize=(8.5, 0.27 * len(rows) + 1), layout="constrained").add_subplot()
-    bars = ax.barh([f"{row.work}, against {row.peer}".replace("`", "") for row in rows], [row.ratio - 1 for row in rows], left=1, color=COLOURS[0])
+    bars = ax.barh(
+        [f"{row.work}, against {row.peer}".replace("`", "") for row in rows],
+        [row.ratio - 1 for row in rows],
+        left=1,
+        color=COLOURS[0],
+    )
     ax.bar_label(bars, [times(row.ratio) for row in rows], padding=3, fontsize=8)
-    ax.plot([row.must for row in rows], range(len(rows)), "|", color=COLOURS[4], markersize=11, markeredgewidth=2, label="the least we accept")
-    ax.set(xscale="log", xlabel="times faster than the peer", xlim=(1, 3 * max(row.ratio for row in rows)), ylim=(-0.7, len(rows) - 0.3), axisbelow=True)
+    ax.plot(
+        [row.must for row in rows],
+        range(len(rows)),
+        "|",
+        color=COLOURS[4],
+        markersize=11,
+        markeredgewidth=2,
+        label="the least we accept",
+    )
+    ax.set(
+        xscale="log",
+        xlabel="times faster than the peer",
+        xlim=(1, 3 * max(row.ratio for row in rows)),
+        ylim=(-0.7, len(rows) - 0.3),
+        axisbelow=True,
+    )
     ax.xaxis.set_major_formatter("{x:g}")
     ax.tick_params(labelsize=8)
     ax.grid(axis="x", color=GRID)
@@ -67,12 +92,24 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if races := [group for key, group in speed.GROUPS.items() if key in chosen]:
-            table(["work", "peer", "ymatrix", "peer's time", "ratio", "must / aim", ""], (kept(row) for group in races for row in group(folder)))
+            table(
+                ["work", "peer", "ymatrix", "peer's time", "ratio", "must / aim", ""],
+                (kept(row) for group in races for row in group(folder)),
+            )
         if "accuracy" in chosen:
-            table(["circuit", "ymatrix", "KLU", "limit"], ([work, *(f"{each:.0e}" for each in rest)] for work, *rest in accuracy.errors(folder)))
+            table(
+                ["circuit", "ymatrix", "KLU", "limit"],
+                ([work, *(f"{each:.0e}" for each in rest)] for work, *rest in accuracy.errors(folder)),
+            )
         if "scale" in chosen:
             costs = scale.costs(folder)
-            table(["input", "reading", "sweeping", "peak memory"], ([each.work, seconds(each.reading), seconds(each.sweeping), f"{each.megabytes:,.0f} MB"] for each in costs))
+            table(
+                ["input", "reading", "sweeping", "peak memory"],
+                (
+                    [each.work, seconds(each.reading), seconds(each.sweeping), f"{each.megabytes:,.0f} MB"]
+                    for each in costs
+                ),
+            )
     if options.chart:
         draw(rows, options.chart)
 

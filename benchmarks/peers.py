@@ -36,7 +36,9 @@ def s_of(vectors: dict[str, np.ndarray], nports: int) -> np.ndarray:
 @cache
 def _klu_library(folder: Path) -> ctypes.CDLL:
     source, library = Path(__file__).with_name("klu_sweep.c"), folder / "klu_sweep.so"
-    subprocess.run(["cc", "-O3", "-shared", "-fPIC", "-I/usr/include/suitesparse", source, "-lklu", "-o", library], check=True)
+    subprocess.run(
+        ["cc", "-O3", "-shared", "-fPIC", "-I/usr/include/suitesparse", source, "-lklu", "-o", library], check=True
+    )
     return ctypes.CDLL(str(library))
 
 
@@ -53,7 +55,18 @@ def klu(work: Workload, folder: Path, values: np.ndarray | None = None) -> Calla
 
     def call() -> np.ndarray:
         s = np.empty((draws, len(omega), nports, nports), complex)
-        arguments = (len(starts) - 1, starts.ctypes, rows.ctypes, draws, factors.ctypes, len(omega), omega.ctypes, nports, nodes.ctypes, s.ctypes)
+        arguments = (
+            len(starts) - 1,
+            starts.ctypes,
+            rows.ctypes,
+            draws,
+            factors.ctypes,
+            len(omega),
+            omega.ctypes,
+            nports,
+            nodes.ctypes,
+            s.ctypes,
+        )
         if status := library.klu_sweep(*arguments):
             raise RuntimeError(f"KLU failed with status {status}")
         return s

@@ -34,7 +34,10 @@ def _measure(name: str, path: Path) -> Cost:
 
 
 def _data(points: int, n: int, path: Path) -> None:
-    ym.write(ym.Network.from_s(np.arange(points), np.random.default_rng(1).normal(0, 0.1, (points, n, 2 * n)).view(complex)), path)
+    ym.write(
+        ym.Network.from_s(np.arange(points), np.random.default_rng(1).normal(0, 0.1, (points, n, 2 * n)).view(complex)),
+        path,
+    )
 
 
 def costs(folder: Path) -> Iterator[Cost]:
@@ -43,7 +46,10 @@ def costs(folder: Path) -> Iterator[Cost]:
 
     inputs = {
         "mesh, 300 × 300 (269,400 nodes), 51 points": netlist(mesh, 300, 51),
-        **{f"ladder, {3 * sections:,} elements, 201 points": netlist(ladder, sections, 201) for sections in (3334, 33_334, 333_334)},
+        **{
+            f"ladder, {3 * sections:,} elements, 201 points": netlist(ladder, sections, 201)
+            for sections in (3334, 33_334, 333_334)
+        },
         **{f"ladder, 3,000 elements, {points:,} points": netlist(ladder, 1000, points) for points in (1001, 100_001)},
         **{f"Touchstone, 4 ports × {points:,}": ("big.s4p", partial(_data, points, 4)) for points in (50_000, 500_000)},
         **{f"CSV, 2 ports × {points:,}": ("big.csv", partial(_data, points, 2)) for points in (10_000, 100_000)},

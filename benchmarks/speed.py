@@ -44,7 +44,9 @@ def sweeps(folder: Path) -> Iterator[Row]:
             entries["convert"] = _process(COMMAND, "convert", deck, folder / "mesh50.s4p")
         times, answers = race(entries)
         require_agreement(f"{name}, KLU", answers["one"], answers["klu"][0], _PEER_ERROR)
-        require_agreement(f"{name}, ngspice", answers["all"], s_of(read_raw(answers["ngspice"]), len(work.ports)), _PEER_ERROR)
+        require_agreement(
+            f"{name}, ngspice", answers["all"], s_of(read_raw(answers["ngspice"]), len(work.ports)), _PEER_ERROR
+        )
         is_active = name == "amplifiers"
         yield Row(f"sweep {name}", "ngspice", times["all"], times["ngspice"], *((10, 50) if is_active else (30, 100)))
         yield Row(f"sweep {name}, one thread", "KLU", times["one"], times["klu"], *((3, 8) if is_active else (5, 12)))
@@ -121,7 +123,10 @@ def joining(folder: Path) -> Iterator[Row]:
         "plain": Entry(partial(their_circuit, reduced=False), partial(theirs, 50)),
         "reduced": Entry(partial(their_circuit, reduced=True), partial(theirs, 50)),
     })  # fmt: skip
-    for peer, label, targets in (("plain", "scikit-rf `Circuit`", (20, 100)), ("reduced", "the same, `auto_reduce`", ())):
+    for peer, label, targets in (
+        ("plain", "scikit-rf `Circuit`", (20, 100)),
+        ("reduced", "the same, `auto_reduce`", ()),
+    ):
         require_agreement("blocks", answers["ours"], answers[peer], 1e-9)
         yield Row("circuit of 50 data blocks × 1,001", label, times["ours"], times[peer], *targets)
 
@@ -134,7 +139,10 @@ def starting(folder: Path) -> Iterator[Row]:
         "`ymatrix analyze` transistor.s2p": (_process(COMMAND, "analyze", examples / "transistor.s2p"), 2, 1.5),
         "`ymatrix analyze` amplifier.cir": (_process(COMMAND, "analyze", examples / "amplifier.cir"), 2, 1.5),
     }
-    times, _ = race({name: entry for name, (entry, *_) in contestants.items()} | {"numpy": _process(sys.executable, "-c", "import numpy")})
+    times, _ = race(
+        {name: entry for name, (entry, *_) in contestants.items()}
+        | {"numpy": _process(sys.executable, "-c", "import numpy")}
+    )
     for name, (_, must, aim) in contestants.items():
         yield Row(name, "`import numpy`", times[name], times["numpy"], 1 / must, 1 / aim)
 
@@ -147,7 +155,11 @@ def studies(folder: Path) -> Iterator[Row]:
     values = np.array([list(first.values(draw).values()) for draw in range(draws)])
     loop = [".control"]
     for row in values:
-        loop += ["destroy all", *(f"alter {part.name} = {value:.17g}" for part, value in zip(work.parts, row, strict=True)), "sp lin 201 1e6 2e9"]
+        loop += [
+            "destroy all",
+            *(f"alter {part.name} = {value:.17g}" for part, value in zip(work.parts, row, strict=True)),
+            "sp lin 201 1e6 2e9",
+        ]
     deck = folder / "draws.cir"
     deck.write_text(work.netlist("\n".join([*loop, f"write {folder / 'last.raw'}", "quit", ".endc"])))
     from_c = klu(work, folder, values.T)
@@ -169,7 +181,9 @@ def studies(folder: Path) -> Iterator[Row]:
         "sweep": Entry(lambda circuit: circuit.sweep(), fresh),
         "store": Entry(lambda _: np.ones((len(work.parts), len(work.f), 2, 2), complex)),
     })  # fmt: skip
-    yield Row("filter, all 39 derivatives", "5 sweeps + storing", times["slopes"], 5 * times["sweep"] + times["store"], 1)
+    yield Row(
+        "filter, all 39 derivatives", "5 sweeps + storing", times["slopes"], 5 * times["sweep"] + times["store"], 1
+    )
 
 
 GROUPS = {group.__name__: group for group in (sweeps, conversions, touchstone, joining, starting, studies)}

@@ -11,7 +11,9 @@ HERE = Path(__file__).parent
 
 def transistor() -> str:
     """A small RF transistor in its package, listed as a vendor would."""
-    device = ym.Circuit().subcircuit("Q1", ["bi", "ci", "ei"], ym.hybrid_pi_bjt(8e-3, 110, ft=8e9, cmu=0.3e-12, va=25, rb=9))
+    device = ym.Circuit().subcircuit(
+        "Q1", ["bi", "ci", "ei"], ym.hybrid_pi_bjt(8e-3, 110, ft=8e9, cmu=0.3e-12, va=25, rb=9)
+    )
     device.inductor("Lb", "b", "bi", "0.8n").inductor("Lc", "c", "cx", "0.7n").resistor("Rc", "cx", "ci", 6)
     device.inductor("Le", "ex", 0, "0.25n").resistor("Re", "ei", "ex", 0.6).capacitor("Cce", "ci", "ei", "0.35p")
     net = device.sweep(np.arange(1, 31) * 100e6, ports=["b", "c"])
@@ -33,7 +35,10 @@ def capacitor() -> str:
     """A 100 nF capacitor in series between two ports."""
     part = ym.Circuit().capacitor("C", "a", "x", "96n").resistor("R", "x", "y", "18m").inductor("L", "y", "b", "0.42n")
     net = part.sweep(np.geomspace(1e5, 1e9, 41), ports=["a", "b"])
-    rows = (f"{f:.5e}" + "".join(f" {z.real:12.5e} {z.imag:12.5e}" for z in s.T.flat) for f, s in zip(net.f, net.s, strict=True))
+    rows = (
+        f"{f:.5e}" + "".join(f" {z.real:12.5e} {z.imag:12.5e}" for z in s.T.flat)
+        for f, s in zip(net.f, net.s, strict=True)
+    )
     return "\n".join(["! A made-up 100 nF capacitor, in series", "# Hz S RI R 50", *rows, ""])
 
 

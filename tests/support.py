@@ -93,10 +93,20 @@ def random_cards(rng, nodes=7):
     for k in range(4):
         cards += [f"R{k} {pair()} {size(80)}", f"C{k} {pair()} {size(2e-12)}"]
     # A resistor in series with each source and inductor keeps loops of them solvable at 0 Hz for ngspice.
-    lone = {"L1": size(2e-8), "L2": size(3e-8), "L3": size(1e-8), "V1": "dc 0", "E1": f"{pair()} {size(0.7)}", "H1": f"V1 {size(30)}"}
+    lone = {
+        "L1": size(2e-8),
+        "L2": size(3e-8),
+        "L3": size(1e-8),
+        "V1": "dc 0",
+        "E1": f"{pair()} {size(0.7)}",
+        "H1": f"V1 {size(30)}",
+    }
     for name, rest in lone.items():
         a, b = pair().split()
-        cards += [f"{name} x{name} {b} {rest}" if rng.random() < 0.5 else f"{name} {b} x{name} {rest}", f"Rs{name} {a} x{name} {size(8)}"]
+        cards += [
+            f"{name} x{name} {b} {rest}" if rng.random() < 0.5 else f"{name} {b} x{name} {rest}",
+            f"Rs{name} {a} x{name} {size(8)}",
+        ]
     return [
         *cards,
         f"K1 L1 L2 {rng.choice([1, -1, 0.9, -0.4, 0.2])}",

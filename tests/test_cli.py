@@ -19,11 +19,15 @@ def as_complex(pairs):
 
 
 def test_analyze_opens_with_the_verdict(cli):
-    assert cli("analyze examples/transistor.s2p").out.startswith("Not reciprocal and active; potentially unstable below 900 MHz.\n")
+    assert cli("analyze examples/transistor.s2p").out.startswith(
+        "Active and not reciprocal; potentially unstable below 900 MHz.\n"
+    )
     assert cli("analyze examples/lowpass.cir").out.startswith("Reciprocal, lossless and passive.\n")
 
 
-@pytest.mark.parametrize("options", ["", "--to y --zs 10-5j --zl open", "--to abcd --form ma --common base", "--z0 20+5j,75 --waves pseudo"])
+@pytest.mark.parametrize(
+    "options", ["", "--to y --zs 10-5j --zl open", "--to abcd --form ma --common base", "--z0 20+5j,75 --waves pseudo"]
+)
 def test_a_long_sweep_fits_a_terminal(cli, options):
     out = cli(f"analyze examples/amplifier.cir --freq 100MHz:3GHz:10000 {options}").out
     assert max(map(len, out.splitlines())) <= 80
@@ -33,7 +37,10 @@ def test_a_long_sweep_fits_a_terminal(cli, options):
 
 def test_json_and_csv_give_the_same_figures(cli):
     options = "examples/transistor.s2p --freq 900MHz,1G --zs 30 --zl 200 --common base --to y"
-    document, rows = json.loads(cli(f"analyze {options} --json").out), list(csv.DictReader(io.StringIO(cli(f"analyze {options} --csv").out)))
+    document, rows = (
+        json.loads(cli(f"analyze {options} --json").out),
+        list(csv.DictReader(io.StringIO(cli(f"analyze {options} --csv").out))),
+    )
     net = ym.change_common(ym.read(EXAMPLES / "transistor.s2p").interpolate([9e8, 1e9]), "base")
     close(as_complex(document["parameters"]), net.y)
     close(as_complex(document["figures"]["z_in"]), ym.gains(net, 30, 200).z_in)
@@ -107,8 +114,8 @@ def test_specifications_that_cannot_be_met(cli):
 
 
 def test_users_text_stays_text(cli, file):
-    file("a.lib", ".subckt =HYPERLINK @pin\x1b[2J\n.ends")
-    assert cli("subcircuits a.lib --csv").out.splitlines()[1].startswith("'") or "=" not in cli("subcircuits a.lib --csv").out
+    file("a.lib", ".subckt +SUM @pin\x1b[2J\n.ends")
+    assert cli("subcircuits a.lib --csv").out.splitlines()[1].startswith("'+SUM,'@pin")
     assert "\x1b" not in cli("subcircuits a.lib").out
 
 
@@ -152,15 +159,35 @@ def test_a_missing_extra_gives_the_install_command(cli, monkeypatch):
 
 def test_a_short_run_imports_nothing_heavy_and_survives_an_ascii_terminal():
     script = "import sys; from ymatrix.cli import main; main(sys.argv[1:]); print({'rich', 'scipy', 'sympy', 'matplotlib'} & set(sys.modules))"
-    out = subprocess.check_output([sys.executable, "-c", script, "analyze", EXAMPLES / "amplifier.cir"], env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    out = subprocess.check_output(
+        [sys.executable, "-c", script, "analyze", EXAMPLES / "amplifier.cir"],
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+    )
     assert out.endswith(b"set()\n")
     assert b"50 ohm" in out
 
 
 def test_a_long_run_shows_progress_and_ctrl_c_leaves_no_file(tmp_path):
     ours, theirs = os.openpty()
-    command = [sys.executable, "-m", "ymatrix", "tolerance", EXAMPLES / "lowpass.cir", "--vary", "*=5%", "--draws", "3000000", "--plot", tmp_path / "a.png"]
-    with subprocess.Popen(command, stderr=theirs, env=os.environ | {"TERM": "xterm"}, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    command = [
+        sys.executable,
+        "-m",
+        "ymatrix",
+        "tolerance",
+        EXAMPLES / "lowpass.cir",
+        "--vary",
+        "*=5%",
+        "--draws",
+        "3000000",
+        "--plot",
+        tmp_path / "a.png",
+    ]
+    with subprocess.Popen(
+        command,
+        stderr=theirs,
+        env=os.environ | {"TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         os.close(theirs)
         seen = b""
         while b"drawing boards" not in seen:

@@ -17,8 +17,13 @@ def cluster():
 
 
 def test_commands_take_a_scheduler(cluster, cli):
-    for command in ("tolerance examples/lowpass.cir --vary '*=5%' --spec 'S11 < -14dB below 800MHz'", "analyze examples/amplifier.cir"):
-        assert json.loads(cli(f"{command} --json --scheduler {cluster.scheduler_address}").out) == json.loads(cli(f"{command} --json").out)
+    for command in (
+        "tolerance examples/lowpass.cir --vary '*=5%' --spec 'S11 < -14dB below 800MHz'",
+        "analyze examples/amplifier.cir",
+    ):
+        assert json.loads(cli(f"{command} --json --scheduler {cluster.scheduler_address}").out) == json.loads(
+            cli(f"{command} --json").out
+        )
 
 
 def test_a_worker_killed_midway_changes_nothing(cluster):

@@ -21,7 +21,10 @@ def test_cascade_of_four_ports_multiplies_t(rng):
 
 def test_cascade_into_a_load(rng):
     net, z = random_network(rng)
-    close(ym.cascade(net, ym.Network.from_z(F, 20 + 7j)).z[:, 0, 0], z[:, 0, 0] - z[:, 0, 1] * z[:, 1, 0] / (z[:, 1, 1] + 20 + 7j))
+    close(
+        ym.cascade(net, ym.Network.from_z(F, 20 + 7j)).z[:, 0, 0],
+        z[:, 0, 0] - z[:, 0, 1] * z[:, 1, 0] / (z[:, 1, 1] + 20 + 7j),
+    )
 
 
 def test_an_undetermined_inner_node_is_no_error():
@@ -35,7 +38,9 @@ def test_an_oscillating_loop_is_refused():
         ym.cascade(ym.Network.from_s(F, [[0, 1], [1, 2]]), ym.Network.from_s(F, [[0.5, 1], [1, 0]]))
 
 
-@pytest.mark.parametrize(("join", "kind"), [(ym.series, "z"), (ym.parallel, "y"), (ym.series_parallel, "h"), (ym.parallel_series, "g")])
+@pytest.mark.parametrize(
+    ("join", "kind"), [(ym.series, "z"), (ym.parallel, "y"), (ym.series_parallel, "h"), (ym.parallel_series, "g")]
+)
 def test_parameters_add(rng, join, kind):
     a, b = random_network(rng)[0], random_network(rng)[0]
     close(join(a, b).to(kind), a.to(kind) + b.to(kind), 1e-11)
@@ -94,7 +99,13 @@ def test_mixed_mode(rng):
 
 @pytest.mark.parametrize("names", [("emitter", "base", "collector"), ("source", "gate", "drain")])
 def test_any_common_terminal_to_any_other(names):
-    forms = dict(zip(names, [CE, np.array([[41.1, -0.1], [-40.1, 0.1]]) * 1e-3, np.array([[1, -1], [-41, 41.1]]) * 1e-3], strict=True))
+    forms = dict(
+        zip(
+            names,
+            [CE, np.array([[41.1, -0.1], [-40.1, 0.1]]) * 1e-3, np.array([[1, -1], [-41, 41.1]]) * 1e-3],
+            strict=True,
+        )
+    )
     for given, y in forms.items():
         for wanted, expected in forms.items():
             result = ym.change_common(ym.Network.from_y(F, y), wanted, given=given)

@@ -13,7 +13,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::ymatrix.YmatrixWarning")
 
 
 def cases(corpus, folder):
-    return [(corpus / name, case) for name, case in json.loads((corpus / "expected.json").read_text()).items() if name.startswith(folder)]
+    return [
+        (corpus / name, case)
+        for name, case in json.loads((corpus / "expected.json").read_text()).items()
+        if name.startswith(folder)
+    ]
 
 
 def check(s, point, tolerance):
@@ -71,29 +75,46 @@ def test_nonlinear_netlists_are_refused(corpus):
 def test_a_transistor_with_its_emitter_lifted(corpus, name):
     path = corpus / "touchstone" / name
     device = ym.read(path)
-    z = 50 * (np.eye(2) + device.s) @ np.linalg.inv(np.eye(2) - device.s) + (3 + 2e-9j * np.pi * device.f)[:, None, None]
+    z = (
+        50 * (np.eye(2) + device.s) @ np.linalg.inv(np.eye(2) - device.s)
+        + (3 + 2e-9j * np.pi * device.f)[:, None, None]
+    )
     circuit = netlist(f"S1 b c e MNAME=q / .model q S TSTONEFILE='{path}' / Le e m 1n / Re m 0 3")
     close(circuit.sweep(device.f, ["b", "c"]).s, s_from_z(z), 1e-11)
 
 
-@pytest.mark.parametrize(("name", "options"), [("touchstone/NXP_BFU520_noise.s2p", ""), ("other/MRF571_datasheet.csv", "--where Vce=6 --where Ic=5")])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("touchstone/NXP_BFU520_noise.s2p", ""), ("other/MRF571_datasheet.csv", "--where Vce=6 --where Ic=5")],
+)
 def test_the_amplifier_guide_on_real_data(corpus, cli, tmp_path, name, options):
     device = shutil.copy(corpus / name, tmp_path)
     assert "potentially unstable" in cli(f"analyze {device} {options}").out
-    cli(f"plot {device} circles.png {options} --marker 900MHz --circle stability --circle noise=2 --circle available=12")
-    design = json.loads(cli(f"match {device} lna.cir {options} --freq 900MHz --goal noise --resistor auto --series E24 --json").out)
-    assert design["gain_db"] > 8
-    assert design["noise_figure_db"] < 2
+    cli(
+        f"plot {device} circles.png {options} --marker 900MHz --circle stability --circle noise=2 --circle available=12"
+    )
+    design = json.loads(
+        cli(f"match {device} lna.cir {options} --freq 900MHz --goal noise --resistor auto --series E24 --json").out
+    )
+    bare = ym.read(device, {"Vce": 6, "Ic": 5} if options else None).interpolate(900e6)
+    assert design["return_loss_db"][1] > 20
+    assert 0 < design["noise_figure_db"] - bare.noise.nfmin_db[0] < 0.5
     assert "unconditionally stable" in cli("analyze lna.cir").out
-    close(json.loads(cli("analyze lna.cir --freq 900MHz --json").out)["figures"]["noise_figure_db"], design["noise_figure_db"], 1e-6)
+    close(
+        json.loads(cli("analyze lna.cir --freq 900MHz --json").out)["figures"]["noise_figure_db"],
+        design["noise_figure_db"],
+        1e-6,
+    )
     cli("report lna.cir lna.html")
 
 
 def test_an_rlc_model_of_a_murata_capacitor(corpus):
     data = ym.read(corpus / "touchstone" / "Murata_GRM32_series.s2p")
-    band = data.interpolate(data.f[(data.f > 1e4) & (data.f < 1e8)])
-    fitted = ym.tune(netlist("C1 a x 50u / R1 x y 5m / L1 y b 1n / P1 a 0 / P2 b 0"), vary="*", fit=band, kind="y").values
+    band = data.interpolate(data.f[data.f < 5e5])  # up to past its resonance; higher up, the inductance falls
+    fitted = ym.tune(
+        netlist("C1 a x 50u / R1 x y 5m / L1 y b 1n / P1 a 0 / P2 b 0"), vary="*", fit=band, kind="y"
+    ).values
     z, omega = -1 / band.y[:, 1, 0], 2 * np.pi * band.f
     assert fitted["C1"] == pytest.approx(-1 / (omega[0] * z[0].imag), rel=0.05)
     assert z.real.min() <= fitted["R1"] <= 2 * z.real.min()
-    assert z[-1].imag / omega[-1] <= fitted["L1"] <= 1.5 * z[-1].imag / omega[-1]
+    assert (fitted["L1"] * fitted["C1"]) ** -0.5 == pytest.approx(omega[abs(z.imag).argmin()], rel=0.1)

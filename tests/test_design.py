@@ -46,7 +46,9 @@ def test_stern_terminations_give_k_and_the_most_gain_for_their_conductances():
     found = ym.stern_terminations(UNSTABLE, 4)
     close(ym.stability(UNSTABLE, found.zs, found.zl).stern, 4)
     for source, load in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)):
-        assert ym.gains(UNSTABLE, 1 / (found.ys + 1e-4j * source), 1 / (found.yl + 1e-4j * load)).transducer < found.gain
+        assert (
+            ym.gains(UNSTABLE, 1 / (found.ys + 1e-4j * source), 1 / (found.yl + 1e-4j * load)).transducer < found.gain
+        )
 
 
 def test_neutralizing():

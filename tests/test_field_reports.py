@@ -57,7 +57,10 @@ def test_valid_version_2_files(file, lines):
     close(ym.read(file("a.ts", text)).s, [[1, 2], [3, 4]])
 
 
-@pytest.mark.parametrize(("line", "f", "s", "z0"), [("# S R 100 GHz RI", 1e9, 0.5 + 90j, 100), ("  #MHz RI", 1e6, 0.5 + 90j, 50), ("# R 75", 1e9, 0.5j, 75)])
+@pytest.mark.parametrize(
+    ("line", "f", "s", "z0"),
+    [("# S R 100 GHz RI", 1e9, 0.5 + 90j, 100), ("  #MHz RI", 1e6, 0.5 + 90j, 50), ("# R 75", 1e9, 0.5j, 75)],
+)
 def test_option_lines(file, line, f, s, z0):
     net = ym.read(file("a.s1p", f"{line}\n1 0.5 90"))
     close([net.f.item() / f, net.s.item() / s, net.z0.item() / z0], 1)
@@ -73,9 +76,15 @@ def test_repeated_or_backward_frequencies(file, f, message):
 
 
 def test_loss_ahead_of_an_amplifier():
-    pad, amplifier = ym.Network.from_s(F, [[0, 0.5], [0.5, 0]]), ym.Network.from_s(F, [[0, 0], [10, 0]], noise=ym.Noise(F, 1, 0, 10))
+    pad, amplifier = (
+        ym.Network.from_s(F, [[0, 0.5], [0.5, 0]]),
+        ym.Network.from_s(F, [[0, 0], [10, 0]], noise=ym.Noise(F, 1, 0, 10)),
+    )
     circuit = ym.Circuit().block("S1", [1, 2], pad).block("S2", [2, 3], amplifier)
-    close([ym.noise_figure_db(net) for net in (ym.cascade(pad, amplifier), circuit.sweep(F, [1, 3]))], 20 * np.log10(2) + 1)
+    close(
+        [ym.noise_figure_db(net) for net in (ym.cascade(pad, amplifier), circuit.sweep(F, [1, 3]))],
+        20 * np.log10(2) + 1,
+    )
 
 
 def test_noise_that_covers_less_than_s():
@@ -98,7 +107,10 @@ def test_port_order():
     def named(names):
         return ym.Network.from_s(F, np.zeros((len(names), len(names))), ports=list(names))
 
-    assert [ym.connect(named("abc"), "a", named(other), other[0]).ports for other in ("xy", "pqr")] == [tuple("bcy"), tuple("bcqr")]
+    assert [ym.connect(named("abc"), "a", named(other), other[0]).ports for other in ("xy", "pqr")] == [
+        tuple("bcy"),
+        tuple("bcqr"),
+    ]
     close(ym.mixed_mode(ym.Network.from_s(F, np.kron(np.eye(2), THRU)), [(1, 3), (2, 4)]).s[:, :2, :2], THRU)
 
 

@@ -73,7 +73,9 @@ def test_companion_scripts():
     agrees(matched.yl * 1e3, 2.547531 - 4.613205j, 1e-6)
     agrees(ym.stability(net, matched.zs, matched.zl).stern, 48.5806, 1e-4)
     agrees(db(matched.gain), 18.0801, 1e-4)
-    agrees(ym.stability(device(4.8 + 4.52j, polar(0.9, 265), polar(61, 325), 0.05 + 2.26j), 50, 1000).stern, 2.655658, 1e-6)
+    agrees(
+        ym.stability(device(4.8 + 4.52j, polar(0.9, 265), polar(61, 325), 0.05 + 2.26j), 50, 1000).stern, 2.655658, 1e-6
+    )
     agrees(ym.stability(device(16 + 11.78j, polar(1.55, 258), polar(45, 285), 0.19)).linvill, 0.920982, 1e-6)
 
 
@@ -87,9 +89,18 @@ def test_another_librarys_values():
 @pytest.mark.parametrize(
     ("emitter", "base"),
     [
-        ([1.48 + 3.40j, -0.02 - 0.24j, 57.16 - 11.62j, 0.13 + 0.75j], [58.74 - 7.71j, -0.11 - 0.51j, -57.29 + 10.86j, 0.13 + 0.75j]),
-        ([4.47 + 9.18j, -0.01 - 0.67j, 45.75 - 31.47j, 0.20 + 2.16j], [50.41 - 20.80j, -0.19 - 1.49j, -45.94 + 29.31j, 0.20 + 2.16j]),
-        ([22.07 + 11.33j, -0.15 - 2.23j, 1.83 - 39.51j, 0.62 + 7.55j], [24.37 - 22.86j, -0.47 - 5.31j, -2.46 + 31.96j, 0.62 + 7.55j]),
+        (
+            [1.48 + 3.40j, -0.02 - 0.24j, 57.16 - 11.62j, 0.13 + 0.75j],
+            [58.74 - 7.71j, -0.11 - 0.51j, -57.29 + 10.86j, 0.13 + 0.75j],
+        ),
+        (
+            [4.47 + 9.18j, -0.01 - 0.67j, 45.75 - 31.47j, 0.20 + 2.16j],
+            [50.41 - 20.80j, -0.19 - 1.49j, -45.94 + 29.31j, 0.20 + 2.16j],
+        ),
+        (
+            [22.07 + 11.33j, -0.15 - 2.23j, 1.83 - 39.51j, 0.62 + 7.55j],
+            [24.37 - 22.86j, -0.47 - 5.31j, -2.46 + 31.96j, 0.62 + 7.55j],
+        ),
     ],
 )
 def test_2n4957_in_common_base(emitter, base):
@@ -102,7 +113,12 @@ def test_figures_do_not_depend_on_references_or_waves(rng, waves):
     net, z = random_network(rng, 2, waves)
     (y11, y12), (y21, y22) = np.moveaxis(np.linalg.inv(z), 0, 2)
     ys, yl = 1 / random_references(rng, 2, len(F))
-    p, found, stable, most = y12 * y21, ym.gains(net, 1 / ys, 1 / yl), ym.stability(net, 1 / ys, 1 / yl), ym.max_gain(net)
+    p, found, stable, most = (
+        y12 * y21,
+        ym.gains(net, 1 / ys, 1 / yl),
+        ym.stability(net, 1 / ys, 1 / yl),
+        ym.max_gain(net),
+    )
     y_in, y_out = y11 - p / (y22 + yl), y22 - p / (y11 + ys)
     for got, expected in [
         (found.y_in, y_in),
@@ -158,6 +174,9 @@ def test_hybrid_pi_models():
     in_netlist = ym.parse_netlist("t\nX1 b c 0 hybrid_pi_bjt ic=2m beta=120 ft=4g cmu=0.4p va=60 rb=15")
     close(in_netlist.sweep(F, ["b", "c"]).z, np.linalg.inv(y) + np.diag([15, 0]))
     fet = ym.Circuit().subcircuit("J1", ["g", "d", 0], ym.hybrid_pi_fet(0.01, rds=5e3, cgs=3e-12, cgd=1e-12, cds=5e-13))
-    close(fet.sweep(F, ["g", "d"]).y, np.moveaxis(np.array([[s * 4e-12, -s * 1e-12], [0.01 - s * 1e-12, 2e-4 + s * 1.5e-12]]), 2, 0))
+    close(
+        fet.sweep(F, ["g", "d"]).y,
+        np.moveaxis(np.array([[s * 4e-12, -s * 1e-12], [0.01 - s * 1e-12, 2e-4 + s * 1.5e-12]]), 2, 0),
+    )
     with pytest.raises(ym.InputError, match="transition frequency"):
         ym.hybrid_pi_bjt(1e-6, 100, ft=1e10, cmu=1e-12)

@@ -85,7 +85,22 @@ def test_an_element_with_no_admittance_form(cards):
 
 def test_printing_and_errors():
     matrix = netlist("R1 base <b> 1k").indefinite(1e6)
-    assert str(matrix).split() == ["1", "MHz", "base", "<b>", "base", "1", "mS", "-1", "mS", "<b>", "-1", "mS", "1", "mS"]
+    assert str(matrix).split() == [
+        "1",
+        "MHz",
+        "base",
+        "<b>",
+        "base",
+        "1",
+        "mS",
+        "-1",
+        "mS",
+        "<b>",
+        "-1",
+        "mS",
+        "1",
+        "mS",
+    ]
     assert "&lt;b&gt;" in matrix._repr_html_()
     with pytest.raises(ym.CircuitError, match="did you mean 'base'"):
         matrix.suppress("bas")

@@ -7,7 +7,9 @@ import ymatrix as ym
 TABLE = ym.Network.from_y([100e6, 200e6], [1e-3 + 2e-3j, 3e-3 + 5e-3j])
 
 
-@pytest.mark.parametrize(("method", "expected"), [("datasheet", 2 + 3.418298451j), ("ratio", 2 + 3.75j), ("linear", 2 + 3.5j)])
+@pytest.mark.parametrize(
+    ("method", "expected"), [("datasheet", 2 + 3.418298451j), ("ratio", 2 + 3.75j), ("linear", 2 + 3.5j)]
+)
 def test_worked_values(method, expected):
     close(TABLE.interpolate([100e6, 150e6, 200e6], method).y[:, 0, 0] * 1e3, [1 + 2j, expected, 3 + 5j], 1e-10)
 

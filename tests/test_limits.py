@@ -18,15 +18,30 @@ def doubling(levels, line):
 CASES = {
     "recursive include": ({"a.cir": "t\n.inc b.inc", "b.inc": ".inc ./a.cir"}, "includes itself"),
     "deep includes": ({"a.cir": "t\n.inc 60"} | {str(k): f".inc {k - 1}" for k in range(61)}, "levels of includes"),
-    "doubling includes": ({"a.cir": "t\n.inc 30", "0": "* end"} | {str(k): f".inc {k - 1}\n" * 2 for k in range(1, 31)}, "included files"),
+    "doubling includes": (
+        {"a.cir": "t\n.inc 30", "0": "* end"} | {str(k): f".inc {k - 1}\n" * 2 for k in range(1, 31)},
+        "included files",
+    ),
     "endless include": ({"a.cir": "t\n.inc /dev/zero"}, "not a regular file"),
     "recursive subcircuit": ({"a.cir": "t\nX1 a s\n.subckt s p\nX1 p s\n.ends"}, "calls itself"),
-    "doubling subcircuits": ({"a.cir": "t\nX1 a s49\n.subckt s0 p\n.ends\n" + doubling(50, ".subckt s{0} p\nX1 p s{1}\nX2 p s{1}\n.ends\n")}, "after expansion"),
-    "deep subcircuits": ({"a.cir": "t\nX1 a s499\n" + doubling(500, ".subckt s{0} p\nX1 p s{1}\n.ends\n")}, "levels of subcircuits"),
+    "doubling subcircuits": (
+        {"a.cir": "t\nX1 a s49\n.subckt s0 p\n.ends\n" + doubling(50, ".subckt s{0} p\nX1 p s{1}\nX2 p s{1}\n.ends\n")},
+        "after expansion",
+    ),
+    "deep subcircuits": (
+        {"a.cir": "t\nX1 a s499\n" + doubling(500, ".subckt s{0} p\nX1 p s{1}\n.ends\n")},
+        "levels of subcircuits",
+    ),
     "tower of powers": ({"a.cir": "t\nR1 a 0 {9**9**9}"}, "too large"),
     "deep brackets": ({"a.cir": "t\nR1 a 0 {" + "(" * 100_000 + "1}"}, "levels in an expression"),
-    "doubling functions": ({"a.cir": "t\nR1 a 0 {f39(1)}\n.func f0(x) {x}\n" + doubling(40, ".func f{0}(x) {{f{1}(x)+f{1}(x)}}\n")}, "function calls"),
-    "doubling response": ({"a.cir": "t\n.func d(x) {x*x}\nE1 a 0 b 0 laplace=" + "d(" * 60 + "s" + ")" * 60}, "function calls"),
+    "doubling functions": (
+        {"a.cir": "t\nR1 a 0 {f39(1)}\n.func f0(x) {x}\n" + doubling(40, ".func f{0}(x) {{f{1}(x)+f{1}(x)}}\n")},
+        "function calls",
+    ),
+    "doubling response": (
+        {"a.cir": "t\n.func d(x) {x*x}\nE1 a 0 b 0 laplace=" + "d(" * 60 + "s" + ")" * 60},
+        "function calls",
+    ),
     "recursive function": ({"a.cir": "t\nR1 a 0 {f(1)}\n.func f(x) {f(x)}"}, "calls itself"),
     "endless sweep": ({"a.cir": "t\nR1 a 0 1\n.ac dec 1e7 1 1e9"}, "frequencies"),
     "a billion ports": ({"a.ts": "[Version] 2.0\n#\n[Number of Ports] 1e9\n[Network Data]\n1 0 0"}, "4,096 ports"),
@@ -46,7 +61,9 @@ def capped():
 def test_refusal(file, case):
     files, message = CASES[case]
     first, *_ = [file(name, text) for name, text in files.items()]
-    run = subprocess.run([sys.executable, "-m", "ymatrix", "analyze", first], capture_output=True, text=True, preexec_fn=capped)
+    run = subprocess.run(
+        [sys.executable, "-m", "ymatrix", "analyze", first], capture_output=True, text=True, preexec_fn=capped
+    )
     assert run.returncode == 1
     assert re.fullmatch(f"(warning: .*\n)?error: .*{message}.*\n", run.stderr)
 

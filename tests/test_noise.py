@@ -2,7 +2,18 @@ import pickle
 
 import numpy as np
 import pytest
-from support import EXAMPLES, F, close, db, needs_ngspice, netlist, ngspice, random_cards, random_references, series_element
+from support import (
+    EXAMPLES,
+    F,
+    close,
+    db,
+    needs_ngspice,
+    netlist,
+    ngspice,
+    random_cards,
+    random_references,
+    series_element,
+)
 
 import ymatrix as ym
 
@@ -50,7 +61,11 @@ def test_temperatures_in_a_netlist():
 def test_friis():
     chain, zs, total, gain = [lossy_two_port(), DEVICE, series_element(200), DEVICE], ZS, 1, 1
     for stage in chain:
-        total, gain, zs = total + (factor(stage, zs) - 1) / gain, gain * ym.gains(stage, zs).available, ym.gains(stage, zs).z_out
+        total, gain, zs = (
+            total + (factor(stage, zs) - 1) / gain,
+            gain * ym.gains(stage, zs).available,
+            ym.gains(stage, zs).z_out,
+        )
     close(factor(ym.cascade(*chain)), total, 1e-10)
 
 
@@ -81,7 +96,9 @@ def test_noise_agrees_with_ngspice(tmp_path, seed):
     deck = ["noise", *cards, "Vs s 0 dc 0 ac 1", "Rs s 1 40", ".temp 16.85", ".noise v(2) Vs lin 5 1e8 2e9", ".end"]
     found = ngspice(tmp_path, "\n".join(deck))
     net = netlist("\n".join(cards)).sweep(found["frequency"], [1, 2])
-    close(factor(net, 40), found["inoise_spectrum"] ** 2 / (4 * K * 290 * 40), 1e-5)  # ngspice has an older Boltzmann constant
+    close(
+        factor(net, 40), found["inoise_spectrum"] ** 2 / (4 * K * 290 * 40), 1e-5
+    )  # ngspice has an older Boltzmann constant
 
 
 def test_shot_noise():
@@ -97,7 +114,13 @@ def test_an_active_block_without_data_is_unknown_even_behind_a_pad():
     pad = ym.Network.from_s(F, [[0, 0.01], [0.01, 0]])
     hidden = ym.cascade(silent, pad)
     assert ym.properties(hidden).passive.all()
-    for net in (silent, hidden, hidden.interpolate(5e8), pickle.loads(pickle.dumps(hidden)), ym.Circuit().block("S1", [1, 2], hidden).sweep(F, [1, 2])):
+    for net in (
+        silent,
+        hidden,
+        hidden.interpolate(5e8),
+        pickle.loads(pickle.dumps(hidden)),
+        ym.Circuit().block("S1", [1, 2], hidden).sweep(F, [1, 2]),
+    ):
         assert net.noise is None
         with pytest.warns(ym.YmatrixWarning, match="no noise data"):
             assert np.isnan(ym.noise_figure_db(net)).all()

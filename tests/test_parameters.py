@@ -32,10 +32,16 @@ def sides(kind, v, i, z0, waves):
 
 
 def check_every_pair(rng, n, kinds, waves, points):
-    v, i, z0 = random_complex(rng, points, n, n), random_complex(rng, points, n, n) / 50, random_references(rng, points, n)
+    v, i, z0 = (
+        random_complex(rng, points, n, n),
+        random_complex(rng, points, n, n) / 50,
+        random_references(rng, points, n),
+    )
     for given in kinds:
         dependent, independent = sides(given, v, i, z0, waves)
-        net = ym.Network.from_parameters(given, np.arange(points), dependent @ np.linalg.inv(independent), z0, waves=waves)
+        net = ym.Network.from_parameters(
+            given, np.arange(points), dependent @ np.linalg.inv(independent), z0, waves=waves
+        )
         for wanted in kinds:
             dependent, independent = sides(wanted, v, i, z0, waves)
             close(net.to(wanted) @ independent, dependent, 1e-10)

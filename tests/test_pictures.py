@@ -23,7 +23,13 @@ def ax():
 
 @pytest.mark.parametrize(
     ("part", "expected"),
-    [("db", lambda s: db(abs(s) ** 2)), ("magnitude", abs), ("phase", lambda s: np.angle(s, deg=True)), ("real", np.real), ("imag", np.imag)],
+    [
+        ("db", lambda s: db(abs(s) ** 2)),
+        ("magnitude", abs),
+        ("phase", lambda s: np.angle(s, deg=True)),
+        ("real", np.real),
+        ("imag", np.imag),
+    ],
 )
 def test_a_trace_holds_the_data(ax, part, expected):
     assert ym.plot(DEVICE, "S21", part, ax=ax) is ax
@@ -47,7 +53,10 @@ def test_circles_are_drawn_where_they_are(ax):
     close(abs(ring.get_xydata() @ [1, 1j] - circles.centre), circles.radius)
 
 
-@pytest.mark.parametrize(("chart", "suffix", "magic"), [(chart, "png", b"PNG") for chart in CHARTS] + [("smith", "svg", b"<svg"), ("gain", "pdf", b"%PDF")])
+@pytest.mark.parametrize(
+    ("chart", "suffix", "magic"),
+    [(chart, "png", b"PNG") for chart in CHARTS] + [("smith", "svg", b"<svg"), ("gain", "pdf", b"%PDF")],
+)
 def test_every_chart_and_format(cli, tmp_path, chart, suffix, magic):
     cli(f"plot examples/transistor.s2p examples/amplifier.cir a.{suffix} --chart {chart} --title '$\\bad{{$'")
     assert magic in (tmp_path / f"a.{suffix}").read_bytes()[:400]
@@ -75,16 +84,35 @@ def test_the_page_stands_alone_and_escapes_the_users_text(page):
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
 def test_the_page_in_a_browser(page, tmp_path):
-    browser = ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", f"--user-data-dir={tmp_path}"]
+    browser = [
+        "chromium",
+        "--headless",
+        "--no-sandbox",
+        "--disable-gpu",
+        "--disable-background-networking",
+        f"--user-data-dir={tmp_path}",
+    ]
     dom = subprocess.run([*browser, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120).stdout
     assert re.search("<title>&lt;script", dom)
     assert "potentially unstable below 900 MHz" in dom
-    subprocess.run([*browser, f"--screenshot={tmp_path / 'a.png'}", "--window-size=1200,1000", page.as_uri()], capture_output=True, timeout=120)
+    subprocess.run(
+        [*browser, f"--screenshot={tmp_path / 'a.png'}", "--window-size=1200,1000", page.as_uri()],
+        capture_output=True,
+        timeout=120,
+    )
     vermilion = abs(imread(tmp_path / "a.png")[..., :3] - np.array([0xD5, 0x5E, 0]) / 255).max(axis=2) < 0.1
     assert vermilion.sum() > 200  # only the charts have this colour
 
 
-@pytest.mark.parametrize("net", [ym.Network.from_z(1e6, -50), ym.Network.from_s([1e6, 2e6], 0), ym.Network.from_s([0, 1e6], np.eye(12)), DEVICE.interpolate(1e9)])
+@pytest.mark.parametrize(
+    "net",
+    [
+        ym.Network.from_z(1e6, -50),
+        ym.Network.from_s([1e6, 2e6], 0),
+        ym.Network.from_s([0, 1e6], np.eye(12)),
+        DEVICE.interpolate(1e9),
+    ],
+)
 def test_a_report_of_any_network(tmp_path, net):
     ym.write_report(net, tmp_path / "a.html")
     assert "table" in dict(tags_of((tmp_path / "a.html").read_text()))

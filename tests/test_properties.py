@@ -20,7 +20,9 @@ j = 1j
 )
 def test_worked_table(z, expected, z0):
     found = ym.properties(ym.Network.from_z(1e6, z, z0, waves="pseudo"))
-    assert [name for name in ("reciprocal", "reactive", "lossless", "passive") if getattr(found, name)[0]] == expected.split()
+    assert [
+        name for name in ("reciprocal", "reactive", "lossless", "passive") if getattr(found, name)[0]
+    ] == expected.split()
 
 
 def test_a_reactive_network_can_give_power():

@@ -69,7 +69,10 @@ def test_the_first_line_is_a_title():
         (".param on=1 / .if (on == 0) / R1 a 0 1 / .elseif (on > 0) / R1 a 0 2 / .else / R1 a 0 3 / .endif", 2),
         ("L1 a 0 1u", S * 1e-6),
         ("L1 a 0 1u Rser=2 Rpar=100 Cpar=1n", parallel(2 + S * 1e-6, 100, 1e9 / S)),
-        ("C1 a 0 1n Rser=2 Lser=1u RLshunt=9 Rpar=1k Cpar=1p m=2", parallel(2 + parallel(S * 1e-6, 9) + 1e9 / S, 1e3, 1e12 / S) / 2),
+        (
+            "C1 a 0 1n Rser=2 Lser=1u RLshunt=9 Rpar=1k Cpar=1p m=2",
+            parallel(2 + parallel(S * 1e-6, 9) + 1e9 / S, 1e3, 1e12 / S) / 2,
+        ),
         ("V1 a m 5 Rser=3 / R1 m 0 4", 7),
         ("L1 a m 1u / L2 m n 1u / L3 n 0 1u / K1 L1 L2 L3 1", S * 9e-6),
         ("T1 a 0 0 0 Z0=30 F=2meg", 30j),
@@ -114,18 +117,31 @@ def test_ltspice_inductors_only_on_request():
     ],
 )
 def test_sweeps_and_ports(line, f):
-    net = netlist(f"R1 a b 1 / .param f0=2 / V2 b 0 dc 0 ac 1 SIN(0 1 1k) portnum=2 z0=75 / P1 a 0 port=1 / {line}").sweep()
+    net = netlist(
+        f"R1 a b 1 / .param f0=2 / V2 b 0 dc 0 ac 1 SIN(0 1 1k) portnum=2 z0=75 / P1 a 0 port=1 / {line}"
+    ).sweep()
     close(net.f, f)
     close(net.z0, [50, 75])
 
 
 def test_a_library(file):
-    path = file("parts.lib", ".subckt good 1 2 params: r=5\nR1 1 2 {r*k}\n.ends\n.subckt bad a b\nQ1 a b {\n.inc gone\n.param =\n.ends\n")
-    assert [each[:3] for each in ym.list_subcircuits(path)] == [("good", ("1", "2"), {"r": "5"}), ("bad", ("a", "b"), {})]
+    path = file(
+        "parts.lib",
+        ".subckt good 1 2 params: r=5\nR1 1 2 {r*k}\n.ends\n.subckt bad a b\nQ1 a b {\n.inc gone\n.param =\n.ends\n",
+    )
+    assert [each[:3] for each in ym.list_subcircuits(path)] == [
+        ("good", ("1", "2"), {"r": "5"}),
+        ("bad", ("a", "b"), {}),
+    ]
     net = ym.read_netlist(path, "GOOD", {"R": 10, "k": 2}).sweep(F)
     assert net.ports == ("1", "2")
     close(net.y[:, 0, 1], -0.05)
-    for subckt, params, message in ((None, None, "library of 2"), ("god", None, "did you mean 'good'"), ("good", None, "'k' is not defined"), ("good", {"k": 1, "rr": 1}, "no parameter 'rr'")):
+    for subckt, params, message in (
+        (None, None, "library of 2"),
+        ("god", None, "did you mean 'good'"),
+        ("good", None, "'k' is not defined"),
+        ("good", {"k": 1, "rr": 1}, "no parameter 'rr'"),
+    ):
         with pytest.raises(ym.YmatrixError, match=message):
             ym.read_netlist(path, subckt, params)
 
@@ -141,7 +157,7 @@ def test_includes_and_sections(file):
         assert ym.read_netlist(file("a.cir", 't\n.include "C:\\Users\\me\\near by.inc"')).values["R1"] == 3
 
 
-@pytest.mark.parametrize("line", ["S1 a 0 MNAME=m", "S1 a fqmodel=\"m\"", "YLIN y1 a 0 m"])
+@pytest.mark.parametrize("line", ["S1 a 0 MNAME=m", 'S1 a fqmodel="m"', "YLIN y1 a 0 m"])
 def test_data_blocks(file, line):
     file("d.csv", "Ic,f (MHz),y11 (mS)\n1,1,1+j1\n2,100,1+j2\n2,200,3+j5")
     circuit = ym.read_netlist(file("a.cir", f"t\n{line}\n.model m S (TSTONEFILE='D.CSV' WHERE='Ic=2')"))

@@ -30,7 +30,9 @@ from ymatrix import _native
 @needs_ngspice
 @pytest.mark.parametrize("seed", range(40))
 def test_random_circuits_agree_with_ngspice(tmp_path, seed):
-    ports = [f"VP{k} {node} 0 dc 0 ac 1 portnum {k} z0 {z0}" for k, (node, z0) in enumerate([(1, 50), (3, 75), (2, 20)], 1)]
+    ports = [
+        f"VP{k} {node} 0 dc 0 ac 1 portnum {k} z0 {z0}" for k, (node, z0) in enumerate([(1, 50), (3, 75), (2, 20)], 1)
+    ]
     cards = [card for card in random_cards(np.random.default_rng(seed)) if card[0] != "I"]
     text = "\n".join(["random", *cards, *ports, ".sp lin 9 1e7 2e9", ".end"])
     circuit = ym.parse_netlist(text)
@@ -67,7 +69,9 @@ def test_values_over_twenty_decades_are_never_silently_wrong(seed):
 
     parts = [part(f"{rng.choice(list('RLC'))}t{k}", k, rng.integers(k)) for k in range(1, 9)]
     parts += [part(f"{kind}{k}", *rng.choice(9, 2, replace=False)) for k, kind in enumerate("LLRCCRL")]
-    parts += [part(f"G{k}", *rng.choice(9, 2, replace=False), *rng.choice(9, 2, replace=False)) for k in range(seed % 3)]
+    parts += [
+        part(f"G{k}", *rng.choice(9, 2, replace=False), *rng.choice(9, 2, replace=False)) for k in range(seed % 3)
+    ]
     parts += [circuits.Part("K1", ("L0", "L1"), 0.9)] * (seed % 2)
     work = circuits.Workload(parts, ["1", "8"], np.geomspace(1, 1e10, 21))
     assert accuracy.error(ym.parse_netlist(work.netlist()).sweep(work.f).s, precise_s(*work)) < 1e-10
@@ -150,7 +154,14 @@ def test_a_gyrator_on_the_vector_path():
     assert pivoted_points(circuit, F, ["a", "b"]) == 0
 
 
-@pytest.mark.parametrize("cards", ["E1 a 0 x 0 2", "G1 x 0 a 0 1 / R1 a 0 1", "E1 x 0 a 0 1 / E2 x 0 a 0 2 / E3 a 0 x 0 1 / H1 y 0 E1 1 / G1 b 0 y 0 1"])
+@pytest.mark.parametrize(
+    "cards",
+    [
+        "E1 a 0 x 0 2",
+        "G1 x 0 a 0 1 / R1 a 0 1",
+        "E1 x 0 a 0 1 / E2 x 0 a 0 2 / E3 a 0 x 0 1 / H1 y 0 E1 1 / G1 b 0 y 0 1",
+    ],
+)
 def test_no_single_answer_is_refused(cards):
     with pytest.raises(ym.CircuitError, match="no single answer at 5 frequencies.*Look at"):
         netlist(f"{cards} / R9 b 0 1").sweep(F, ["a", "b"])
@@ -216,7 +227,11 @@ def test_errors_speak_of_the_circuit():
     with pytest.raises(ym.CircuitError, match="no node 'inptu'; did you mean 'input'") as caught:
         circuit.sweep(F, ["inptu"])
     assert caught.value.node == "inptu"
-    for call, message in ((circuit.sweep, "no ports"), (lambda: circuit.sweep(ports=["input"]), "no frequencies"), (lambda: circuit.voltages(F), "AC value")):
+    for call, message in (
+        (circuit.sweep, "no ports"),
+        (lambda: circuit.sweep(ports=["input"]), "no frequencies"),
+        (lambda: circuit.voltages(F), "AC value"),
+    ):
         with pytest.raises(ym.CircuitError, match=message):
             call()
 

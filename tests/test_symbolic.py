@@ -15,14 +15,18 @@ STAGE = (
 
 def at(formula, circuit, f):
     values = {sympy.Symbol(name): value for name, value in circuit.values.items()} | {s: 2j * np.pi * f}
-    return np.array(formula.xreplace({symbol: sympy.sympify(value) for symbol, value in values.items()}).evalf(), complex)
+    return np.array(
+        formula.xreplace({symbol: sympy.sympify(value) for symbol, value in values.items()}).evalf(), complex
+    )
 
 
 def test_formulas_are_what_a_person_would_write():
     circuit = netlist("R1 a b 1k / C1 b 0 1n")
     assert circuit.symbolic("y", ["a", "b"]) == sympy.Matrix([[1 / R1, -1 / R1], [-1 / R1, (C1 * R1 * s + 1) / R1]])
     assert circuit.symbolic("voltage", ["a", "b"], zl=np.inf) == 1 / (C1 * R1 * s + 1)
-    assert netlist("R1 a 0 1 / C1 a 0 1 / G1 b 0 a 0 1 / R2 b 0 1 / L1 b 0 1").symbolic("z", ["a", "b"])[0, 0] == R1 / (C1 * R1 * s + 1)
+    assert netlist("R1 a 0 1 / C1 a 0 1 / G1 b 0 a 0 1 / R2 b 0 1 / L1 b 0 1").symbolic("z", ["a", "b"])[0, 0] == R1 / (
+        C1 * R1 * s + 1
+    )
 
 
 def test_the_indefinite_matrix():
@@ -35,14 +39,20 @@ def test_the_indefinite_matrix():
 @pytest.mark.parametrize("kind", ["y", "z", "s", "h", "abcd"])
 def test_a_transistor_stage_agrees_with_the_sweep(kind):
     circuit, z0 = netlist(STAGE), [30 + 10j, 75] if kind == "s" else 50
-    close(at(circuit.symbolic(kind, ["in", "out"], z0), circuit, 3e7), circuit.sweep(3e7, ["in", "out"], z0).to(kind)[0], 1e-10)
+    close(
+        at(circuit.symbolic(kind, ["in", "out"], z0), circuit, 3e7),
+        circuit.sweep(3e7, ["in", "out"], z0).to(kind)[0],
+        1e-10,
+    )
 
 
 @pytest.mark.parametrize("name", ["voltage", "current", "transducer", "available", "operating", "z_in", "z_out"])
 def test_gains_agree_with_the_sweep(name):
     circuit = ym.read_netlist(EXAMPLES / "stage.cir")
     formula = circuit.symbolic(name, ["in", "out"]).subs({"Z_S": 20 + 5j, "Z_L": 300 - 40j})
-    close(at(formula, circuit, 3e7), getattr(ym.gains(circuit.sweep(3e7, ["in", "out"]), 20 + 5j, 300 - 40j), name), 1e-10)
+    close(
+        at(formula, circuit, 3e7), getattr(ym.gains(circuit.sweep(3e7, ["in", "out"]), 20 + 5j, 300 - 40j), name), 1e-10
+    )
 
 
 def test_every_kind_of_element():
@@ -67,6 +77,10 @@ def test_a_block_is_its_y_parameters():
 def test_refusals():
     with pytest.raises(ym.UndefinedParameters, match="any frequency"):
         netlist("R1 a b 5").symbolic("z", ["a", "b"])
-    for large in (circuits.mesh(20).netlist(), circuits.butterworth().netlist(), "\n".join(["t", "P1 1 0", *random_cards(np.random.default_rng(1))])):
+    for large in (
+        circuits.mesh(20).netlist(),
+        circuits.butterworth().netlist(),
+        "\n".join(["t", "P1 1 0", *random_cards(np.random.default_rng(1))]),
+    ):
         with pytest.raises(ym.LimitError, match="too long to read"):
             ym.parse_netlist(large).symbolic()

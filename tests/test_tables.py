@@ -80,8 +80,13 @@ def test_bias_points(text):
 
 @pytest.mark.parametrize(("heading", "rn"), [("Rn (Ω)", 12), ("Rn/50", 0.24), ("rn", 0.24), ("R_n", 12)])
 def test_noise_columns_with_gaps(heading, rn):
-    noise = table(f"{HEAD},NFmin (dB),Γopt,{heading} / 100,{CELLS},,, / 200,{CELLS},1.5,0.4∠30,{rn} / 300,{CELLS},-,-,-").noise
-    close([noise.f.item() / 1e8, noise.nfmin_db.item(), noise.gamma_opt.item(), noise.rn.item()], [2, 1.5, polar(0.4, 30), 12])
+    noise = table(
+        f"{HEAD},NFmin (dB),Γopt,{heading} / 100,{CELLS},,, / 200,{CELLS},1.5,0.4∠30,{rn} / 300,{CELLS},-,-,-"
+    ).noise
+    close(
+        [noise.f.item() / 1e8, noise.nfmin_db.item(), noise.gamma_opt.item(), noise.rn.item()],
+        [2, 1.5, polar(0.4, 30), 12],
+    )
 
 
 @pytest.mark.parametrize(
@@ -113,7 +118,10 @@ def test_nothing_is_guessed(text, message):
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.xlsx"])
-@pytest.mark.parametrize(("n", "kind", "form"), [(2, kind, "ri") for kind in ("s", "y", "h", "g", "abcd", "t")] + [(1, "z", "ma"), (11, "s", "db")])
+@pytest.mark.parametrize(
+    ("n", "kind", "form"),
+    [(2, kind, "ri") for kind in ("s", "y", "h", "g", "abcd", "t")] + [(1, "z", "ma"), (11, "s", "db")],
+)
 def test_what_we_write_reads_back(tmp_path, rng, name, n, kind, form):
     net = random_network(rng, n, "pseudo")[0]._with(ports=("=1+1", *(f"'p,{k}" for k in range(1, n))))
     ym.write(net, tmp_path / name, kind, form=form)
@@ -121,8 +129,10 @@ def test_what_we_write_reads_back(tmp_path, rng, name, n, kind, form):
     assert (back.kind, back.ports, back.waves, back.interpolation) == (kind, net.ports, "pseudo", "linear")
     close(back.to(kind), net.to(kind), 0 if (name, form) == ("a.csv", "ri") else 1e-14)
     close(back.z0, net.z0)
-    assert ",=" not in (tmp_path / "a.csv").read_text() if name == "a.csv" else all(
-        cell.data_type != "f" for row in openpyxl.load_workbook(tmp_path / name).active for cell in row
+    assert (
+        ",=" not in (tmp_path / "a.csv").read_text()
+        if name == "a.csv"
+        else all(cell.data_type != "f" for row in openpyxl.load_workbook(tmp_path / name).active for cell in row)
     )
 
 

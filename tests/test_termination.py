@@ -16,7 +16,9 @@ def test_worked_three_port():
 def test_terminations_that_vary_with_frequency(rng):
     (net, z), drive = random_network(rng, 4, "pseudo"), random_complex(rng, len(F))
     load = ym.Network.from_z(F, 30 + 1j * F / 1e7, 75)
-    found = ym.solve(net, [ym.Source(drive, lambda f: 5 + f / 1e8), ym.CurrentSource(0.1, 200), ym.Open(), ym.Load(load)])
+    found = ym.solve(
+        net, [ym.Source(drive, lambda f: 5 + f / 1e8), ym.CurrentSource(0.1, 200), ym.Open(), ym.Load(load)]
+    )
     close(found.v, (z @ found.i[..., None])[..., 0])
     close(found.v[:, 0] + (5 + F / 1e8) * found.i[:, 0], drive)
     close(found.i[:, 1] + found.v[:, 1] / 200, 0.1)

@@ -19,13 +19,24 @@ def impedance_in(path):
 
 @pytest.mark.parametrize("name", SAMPLES)
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp437", "cp850", "mac_roman"])
+@pytest.mark.parametrize(
+    "encoding",
+    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp437", "cp850", "mac_roman"],
+)
 def test_encodings_and_line_ends(file, name, ending, encoding):
     close(impedance_in(file(name, SAMPLES[name].replace("\n", ending).encode(encoding))), 0.005, 1e-10)
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@pytest.mark.parametrize("change", [lambda text: text.replace(" ", "\u00a0").replace("-", "−"), str.strip, lambda text: text + "\x1a", lambda text: text + "\0" * 9])
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text.replace(" ", "\u00a0").replace("-", "−"),
+        str.strip,
+        lambda text: text + "\x1a",
+        lambda text: text + "\0" * 9,
+    ],
+)
 def test_odd_characters(file, name, change):
     close(impedance_in(file(name, change(SAMPLES[name]))), 0.005, 1e-10)
 
@@ -48,10 +59,30 @@ def test_what_is_not_a_data_file(file, tmp_path):
 
 
 def test_values_as_people_say_them():
-    values = {"100MHz": 1e8, "2.4G": 2.4e9, "4k7": 4700, "4R7": 4.7, "1m": 1e-3, "1Meg": 1e6, "900 mhz": 9e8, "10pF": 1e-11, "5µ": 5e-6, "50Ω": 50}
+    values = {
+        "100MHz": 1e8,
+        "2.4G": 2.4e9,
+        "4k7": 4700,
+        "4R7": 4.7,
+        "1m": 1e-3,
+        "1Meg": 1e6,
+        "900 mhz": 9e8,
+        "10pF": 1e-11,
+        "5µ": 5e-6,
+        "50Ω": 50,
+    }
     assert {text: parse_value(text) for text in values} == values
-    close([parse_complex(text) for text in ("50-25j", "1k+j300", "-j", "1e-3+2e-3j", "2@90", "short")], [50 - 25j, 1000 + 300j, -1j, 0.001 + 0.002j, 2j, 0])
+    close(
+        [parse_complex(text) for text in ("50-25j", "1k+j300", "-j", "1e-3+2e-3j", "2@90", "short")],
+        [50 - 25j, 1000 + 300j, -1j, 0.001 + 0.002j, 2j, 0],
+    )
     close(parse_range("1:100:3:log,5,1k:2k:2"), [1, 10, 100, 5, 1000, 2000])
-    for parse, text in ((parse_value, "1.5k3"), (parse_value, "nan"), (parse_complex, "1+2"), (parse_range, "1:2"), (parse_range, "0:1:5:log")):
+    for parse, text in (
+        (parse_value, "1.5k3"),
+        (parse_value, "nan"),
+        (parse_complex, "1+2"),
+        (parse_range, "1:2"),
+        (parse_range, "0:1:5:log"),
+    ):
         with pytest.raises(ym.InputError):
             parse(text)

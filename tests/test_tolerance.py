@@ -33,7 +33,9 @@ def test_steps_of_lines_blocks_and_noise():
 
 def test_each_draw_is_the_circuit_with_its_values(width):
     circuit = ym.read_netlist(EXAMPLES / "detuned.cir")
-    result = ym.monte_carlo(circuit, F, tolerances={"C*": 0.05, "C2": "1%", "lseries": (0.1, "normal"), "L1": 0.02}, draws=21)
+    result = ym.monte_carlo(
+        circuit, F, tolerances={"C*": 0.05, "C2": "1%", "lseries": (0.1, "normal"), "L1": 0.02}, draws=21
+    )
     assert result.s.shape == (21, len(F), 2, 2)
     for draw in (0, 7, 20):
         close(result.s[draw], circuit.with_values(result.values(draw)).sweep(F).s)
@@ -42,9 +44,13 @@ def test_each_draw_is_the_circuit_with_its_values(width):
         close(found, reduce(abs(result.s), axis=0))
 
 
-@pytest.mark.parametrize(("distribution", "law"), [("uniform", stats.uniform(90, 20)), ("normal", stats.norm(100, 10 / 3))])
+@pytest.mark.parametrize(
+    ("distribution", "law"), [("uniform", stats.uniform(90, 20)), ("normal", stats.norm(100, 10 / 3))]
+)
 def test_the_distribution_and_the_yield(distribution, law):
-    result = ym.monte_carlo(RESISTOR, tolerances={"R1": 0.1}, draws=20_000, distribution=distribution, specs="Z11 < 104")
+    result = ym.monte_carlo(
+        RESISTOR, tolerances={"R1": 0.1}, draws=20_000, distribution=distribution, specs="Z11 < 104"
+    )
     ohms = 50 * (1 + result.s.real.ravel()) / (1 - result.s.real.ravel())
     assert stats.kstest(ohms, law.cdf).pvalue > 0.01
     assert result.passed == (ohms < 104).sum()

@@ -54,7 +54,9 @@ def test_noise_is_kept(tmp_path, version):
     net = ym.read(EXAMPLES / "transistor.s2p")
     ym.write(net, tmp_path / "a.y2p", version=version)
     back = ym.read(tmp_path / "a.y2p").noise
-    assert all(np.array_equal(getattr(back, name), getattr(net.noise, name)) for name in ("f", "nfmin_db", "gamma_opt", "rn"))
+    assert all(
+        np.array_equal(getattr(back, name), getattr(net.noise, name)) for name in ("f", "nfmin_db", "gamma_opt", "rn")
+    )
 
 
 def test_names_modes_and_the_common_terminal_are_kept(tmp_path, rng):
@@ -89,7 +91,9 @@ def test_a_write_is_atomic_and_spares_its_input(tmp_path, file, monkeypatch):
     assert sorted(os.listdir(tmp_path)) == ["in.s2p", "link.s2p", "out.z2p"]
 
 
-@pytest.mark.parametrize(("name", "message"), [("a.s3p", "says 3 ports"), ("a.txt", "must end in"), ("no/a.s2p", "cannot be written")])
+@pytest.mark.parametrize(
+    ("name", "message"), [("a.s3p", "says 3 ports"), ("a.txt", "must end in"), ("no/a.s2p", "cannot be written")]
+)
 def test_bad_names(tmp_path, name, message):
     with pytest.raises(ym.FileError, match=message):
         ym.write(ym.Network.from_s(F, THRU), tmp_path / name)
@@ -106,8 +110,10 @@ def test_bad_names(tmp_path, name, message):
         f"# GHz S RI / 2,4;{ROW.replace('.', ',').replace(' ', ';')}",
         f"# GHz S RI / 0.24D+01 {ROW}",
         f"BEGIN / #41234!instrument / # GHz S RI / 2.4 {ROW} / END",
-        V2.format("S", 2) + f"[two-port data order] S21_S12 / [Begin Information] / [Odd] x / 7 / [End Information] / [Network Data] / 2.4e9 / {ROW}",
-        V2.format("S", 2) + "[Two-Port Data Order] 12_21 / [Reference] / 50 ! one / 50 / [Network Data] / 2.4e9 .11 .12 .31 .32 .21 .22 .41 .42 / [End]",
+        V2.format("S", 2)
+        + f"[two-port data order] S21_S12 / [Begin Information] / [Odd] x / 7 / [End Information] / [Network Data] / 2.4e9 / {ROW}",
+        V2.format("S", 2)
+        + "[Two-Port Data Order] 12_21 / [Reference] / 50 ! one / 50 / [Network Data] / 2.4e9 .11 .12 .31 .32 .21 .22 .41 .42 / [End]",
     ],
 )
 @pytest.mark.parametrize("name", ["a.S2P", "a.ts"])
@@ -134,13 +140,22 @@ def test_normalisation(read):
     close(read(V2.format("Y", 1) + "[Network Data] / 1 1 0", "a.ts").y, 1)
 
 
-@pytest.mark.parametrize(("layout", "numbers"), [("Lower", "1 0 0 2 4 0 3 0 5 0 6 0"), ("UPPER", "1 0 0 2 3 0 4 0 5 0 6 0")])
+@pytest.mark.parametrize(
+    ("layout", "numbers"), [("Lower", "1 0 0 2 4 0 3 0 5 0 6 0"), ("UPPER", "1 0 0 2 3 0 4 0 5 0 6 0")]
+)
 def test_triangles(read, layout, numbers):
-    close(read(V2.format("Z", 3) + f"[Matrix Format] {layout} / [Network Data] / 1 {numbers}", "a.ts").z, [[1, 2j, 3], [2j, 4, 5], [3, 5, 6]])
+    close(
+        read(V2.format("Z", 3) + f"[Matrix Format] {layout} / [Network Data] / 1 {numbers}", "a.ts").z,
+        [[1, 2j, 3], [2j, 4, 5], [3, 5, 6]],
+    )
 
 
 def test_mixed_mode_keeps_the_files_order(read):
-    text = V2.format("Z", 3) + "[Reference] 50 60 50 / [Mixed-Mode Order] / s2 C1,3 / D3,1 / [Network Data] / 1 " + "1 0 0 0 2 0 0 0 3 0 0 0 0 0 0 0 4 0"
+    text = (
+        V2.format("Z", 3)
+        + "[Reference] 50 60 50 / [Mixed-Mode Order] / s2 C1,3 / D3,1 / [Network Data] / 1 "
+        + "1 0 0 0 2 0 0 0 3 0 0 0 0 0 0 0 4 0"
+    )
     net = read(text, "a.ts")
     assert net.ports == ("S2", "C1,3", "D3,1")
     close(net.z0, [60, 25, 100])
@@ -150,13 +165,18 @@ def test_mixed_mode_keeps_the_files_order(read):
 def test_noise_rules(read):
     noise = read(f"# GHz S RI R 25 / 1 {ROW} / 2 {ROW} / 2 1.5 0.5 90 0.4").noise
     close([noise.f[0] / 1e9, noise.nfmin_db[0], noise.gamma_opt[0], noise.rn[0], noise.z0], [2, 1.5, 0.5j, 10, 25])
-    text = V2.format("S", 2) + f"[Two-Port Data Order] 21_12 / [Reference] 10 20 / [Network Data] / 1 {ROW} / [Noise Data] / 5 1 0.2 30 7"
+    text = (
+        V2.format("S", 2)
+        + f"[Two-Port Data Order] 21_12 / [Reference] 10 20 / [Network Data] / 1 {ROW} / [Noise Data] / 5 1 0.2 30 7"
+    )
     noise = read(text).noise
     close([noise.rn[0], noise.z_opt[0]], [7, 50 * (1 + polar(0.2, 30)) / (1 - polar(0.2, 30))])
 
 
 def test_hfss_port_impedances(read):
-    net = read(f"# GHZ S RI / ! Port[1] = in / ! Port[2] = out / 1 {ROW} / ! Gamma ! 0 1 0 1 / ! Port Impedance30 -1 / !  0 45 / 2 {ROW} / ! Port Impedance 31 0 32 0")
+    net = read(
+        f"# GHZ S RI / ! Port[1] = in / ! Port[2] = out / 1 {ROW} / ! Gamma ! 0 1 0 1 / ! Port Impedance30 -1 / !  0 45 / 2 {ROW} / ! Port Impedance 31 0 32 0"
+    )
     assert (net.ports, net.waves) == (("in", "out"), "traveling")
     close(net.z0, [[30 - 1j, 45j], [31, 32]])
 
@@ -182,10 +202,18 @@ def test_a_long_file_keeps_its_line_numbers(read):
         (f"# / 1 {ROW} / 2 O.1 {ROW[5:]}", 3, "'O.1' is not a number"),
         (f"# / -1 {ROW}", 2, "negative"),
         (f"# / 1,000 {ROW}", 2, "commas"),
-        (V2.format("S", 2) + f"[Two-Port Data Order] 12_21 / [Number of Frequencies] 3 / [Network Data] / 1 {ROW}", 5, "is 3, but there are 1"),
+        (
+            V2.format("S", 2) + f"[Two-Port Data Order] 12_21 / [Number of Frequencies] 3 / [Network Data] / 1 {ROW}",
+            5,
+            "is 3, but there are 1",
+        ),
         (V2.format("S", 2) + f"[Network Data] / 1 {ROW} / [End] / 2 {ROW}", 7, "after"),
         (V2.format("S", 2) + f"1 {ROW} / [Network Data] / 2 {ROW}", 4, "before"),
-        (V2.format("S", 2) + f"[Two-Port Data Order] 12_21 / [Mixed-Mode Order] D1,2 S2 / [Network Data] / 1 {ROW}", 5, "Mixed-Mode"),
+        (
+            V2.format("S", 2) + f"[Two-Port Data Order] 12_21 / [Mixed-Mode Order] D1,2 S2 / [Network Data] / 1 {ROW}",
+            5,
+            "Mixed-Mode",
+        ),
         (V2.format("H", 1) + "[Network Data] / 1 0 0", 2, "two-port"),
         (f"# / 1 {ROW} / ! Port Impedance 50 0 50 0 / 2 {ROW}", 3, "every frequency"),
     ],
@@ -198,7 +226,11 @@ def test_faults_name_the_file_line_and_cause(read, text, line, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [(f"# RI / # MHz DB / 1 {ROW}", "first option line"), (f"A title / # RI / 1 {ROW}", "passed over"), (V2.format("S", 2) + f"[Network Data] / 1 {ROW}", "Order")],
+    [
+        (f"# RI / # MHz DB / 1 {ROW}", "first option line"),
+        (f"A title / # RI / 1 {ROW}", "passed over"),
+        (V2.format("S", 2) + f"[Network Data] / 1 {ROW}", "Order"),
+    ],
 )
 def test_doubts_are_warned_of(read, text, message):
     with pytest.warns(ym.YmatrixWarning, match=message):

@@ -47,7 +47,9 @@ def test_only_the_values_change_in_the_written_netlist(file, tmp_path):
     circuit = ym.read_netlist(file("old.cir", template.format("1 + 2", "1", "5n", "1", "2", "7").encode("utf-16")))
     values = {"a": 4.5, "R1": 2.2e6, "L1": 3e-9, "L1.Rser": 0.25, "E1": -1.5, "X1.w": 1e-3}
     ym.write_values(circuit, values, tmp_path / "new.cir")
-    assert (tmp_path / "new.cir").read_bytes() == template.format("4.5", "2.2meg", "6n", "500m", "-1.5", "1m").encode("utf-16")
+    assert (tmp_path / "new.cir").read_bytes() == template.format("4.5", "2.2meg", "6n", "500m", "-1.5", "1m").encode(
+        "utf-16"
+    )
     with pytest.raises(ym.InputError, match="X1.R1 cannot be written back"):
         ym.write_values(circuit, {"X1.R1": 5}, tmp_path / "new.cir")
     with pytest.raises(ym.FileError, match="one of the inputs"):
@@ -62,7 +64,11 @@ def test_a_netlist_written_elsewhere_still_finds_its_data(tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"vary": "R1"}, "either"), ({"vary": {"R1": (5, 1)}, "specs": "S11<0.1"}, "must rise"), ({"vary": [], "specs": "S11<0.1"}, "at least one")],
+    [
+        ({"vary": "R1"}, "either"),
+        ({"vary": {"R1": (5, 1)}, "specs": "S11<0.1"}, "must rise"),
+        ({"vary": [], "specs": "S11<0.1"}, "at least one"),
+    ],
 )
 def test_bad_requests(options, message):
     with pytest.raises(ym.InputError, match=message):

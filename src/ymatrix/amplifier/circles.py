@@ -31,7 +31,9 @@ class Circles:
     label: str
 
     def is_safe(self, gamma: Any) -> Array:
-        return np.where(self.safe_inside, abs(gamma - self.centre) < self.radius, abs(gamma - self.centre) > self.radius)
+        return np.where(
+            self.safe_inside, abs(gamma - self.centre) < self.radius, abs(gamma - self.centre) > self.radius
+        )
 
 
 def stability_circles(net: Network, plane: str = "load") -> Circles:

@@ -113,13 +113,17 @@ def stability(net: Network, zs: Any = None, zl: Any = None) -> Stability:
     # With no feedback, a port that reflects exactly all is still stable, though mu is 0 / 0.
     isolated = (two.loop == 0) & (abs(s.diagonal(axis1=1, axis2=2)) <= 1 + _ROUNDING).all(axis=1)
     determinant = s[:, 0, 0] * s[:, 1, 1] - s[:, 0, 1] * s[:, 1, 0]
-    return Stability(net.f, rollett, determinant, mu, mu_prime, 1 / rollett, stern, (mu >= 1 - _ROUNDING) | kind.passive | isolated)
+    return Stability(
+        net.f, rollett, determinant, mu, mu_prime, 1 / rollett, stern, (mu >= 1 - _ROUNDING) | kind.passive | isolated
+    )
 
 
 @np.errstate(all="ignore")
 def max_gain(net: Network) -> MaxGain:
     two, kind = TwoPort.of(net, "a gain"), _Kind.of(power_wave_s(net))
-    available = np.where(kind.lossless, 1.0 * (two.n21 != 0), squared(two.n21) / (np.maximum(two.damping, two.loop) + _root(two)))
+    available = np.where(
+        kind.lossless, 1.0 * (two.n21 != 0), squared(two.n21) / (np.maximum(two.damping, two.loop) + _root(two))
+    )
     matrices = _immittance(net, *terminations(net, None, None)).matrices
     own = matrices.diagonal(axis1=1, axis2=2).real
     asymmetry = squared(two.n21 - two.n12)

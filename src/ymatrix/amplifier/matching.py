@@ -15,7 +15,32 @@ from ymatrix.units import engineering
 
 TOPOLOGIES = ("l", "pi", "t")
 
-_E24 = (1, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3, 3.3, 3.6, 3.9, 4.3, 4.7, 5.1, 5.6, 6.2, 6.8, 7.5, 8.2, 9.1)
+_E24 = (
+    1,
+    1.1,
+    1.2,
+    1.3,
+    1.5,
+    1.6,
+    1.8,
+    2,
+    2.2,
+    2.4,
+    2.7,
+    3,
+    3.3,
+    3.6,
+    3.9,
+    4.3,
+    4.7,
+    5.1,
+    5.6,
+    6.2,
+    6.8,
+    7.5,
+    8.2,
+    9.1,
+)
 _E96 = tuple(round(10 ** (k / 96), 2) for k in range(96))
 SERIES = {"e6": _E24[::4], "e12": _E24[::2], "e24": _E24, "e48": _E96[::2], "e96": _E96}  # IEC 60063
 
@@ -71,17 +96,24 @@ def match_impedances(
         raise InputError("matching needs a frequency above 0 Hz")
     for z in (zs, zl):
         if not (0 < z.real < math.inf and math.isfinite(z.imag)):
-            raise DesignError(f"{z:.4g} ohms cannot be matched: a lossless network needs some positive resistance at each end")
+            raise DesignError(
+                f"{z:.4g} ohms cannot be matched: a lossless network needs some positive resistance at each end"
+            )
     if topology == "l" and q is not None:
         raise InputError("the impedances fix the Q of an L network; to choose it, use pi or t")
     ladders = _l_sections(zs, zl) if topology == "l" else _three_parts(zs, zl, topology == "t", q)
     found = {}
     for ladder in ladders:
         exact = tuple(reactance_as_part(f, *step) for step in ladder if not _is_negligible(step, zs, zl))
-        choices = product(*([part._replace(value=value) for value in standard_values(part.value, series)] for part in exact))
+        choices = product(
+            *([part._replace(value=value) for value in standard_values(part.value, series)] for part in exact)
+        )
         best = min((_assessed(parts, f, zs, zl) for parts in choices), key=lambda matching: matching.reflection)
         found[str(best)] = best
-    ranked = sorted(found.values(), key=lambda each: (round(each.reflection / 0.02), len(each.parts), round(each.q, 3), _inductance(each)))
+    ranked = sorted(
+        found.values(),
+        key=lambda each: (round(each.reflection / 0.02), len(each.parts), round(each.q, 3), _inductance(each)),
+    )
     if not (usable := [each for each in ranked if each.q <= MOST_Q]):
         raise DesignError(
             f"matching {zs:.4g} to {zl:.4g} ohms needs a Q of {min(each.q for each in ranked):.0f}, which real parts "
@@ -95,8 +127,17 @@ def standard_values(value: float, series: str | None) -> list[float]:
     if series is None:
         return [value]
     decade = math.floor(math.log10(value))
-    values = [float(f"{step}e{power}") for power in range(decade - 1, decade + 2) for step in SERIES[choose("series", series, SERIES)]]
-    return sorted({max(each for each in values if each <= value * (1 + 1e-9)), min(each for each in values if each >= value * (1 - 1e-9))})
+    values = [
+        float(f"{step}e{power}")
+        for power in range(decade - 1, decade + 2)
+        for step in SERIES[choose("series", series, SERIES)]
+    ]
+    return sorted(
+        {
+            max(each for each in values if each <= value * (1 + 1e-9)),
+            min(each for each in values if each >= value * (1 - 1e-9)),
+        }
+    )
 
 
 Ladder = list[tuple[bool, float]]  # for each step: a series reactance, or else a shunt susceptance
@@ -107,7 +148,10 @@ def _l_sections(zs: complex, zl: complex) -> Iterator[Ladder]:
         near, far = (zs, 1 / zl) if series_first else (1 / zs, zl)
         if (room := far.real / near.real - far.real**2) >= -_NEGLIGIBLE * far.real**2:
             for total in {sign * math.sqrt(max(room, 0)) for sign in (1, -1)}:
-                yield [(series_first, -near.imag - (1 / complex(far.real, total)).imag), (not series_first, total - far.imag)]
+                yield [
+                    (series_first, -near.imag - (1 / complex(far.real, total)).imag),
+                    (not series_first, total - far.imag),
+                ]
 
 
 def _three_parts(zs: complex, zl: complex, is_tee: bool, q: float | None) -> Iterator[Ladder]:

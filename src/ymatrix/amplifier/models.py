@@ -17,7 +17,14 @@ CHARGE = 1.602176634e-19
 
 
 def hybrid_pi_bjt(
-    ic: float, beta: float, *, ft: float | None = None, cmu: float = 0, va: float | None = None, rb: float = 0, temperature: float = STANDARD_TEMPERATURE
+    ic: float,
+    beta: float,
+    *,
+    ft: float | None = None,
+    cmu: float = 0,
+    va: float | None = None,
+    rb: float = 0,
+    temperature: float = STANDARD_TEMPERATURE,
 ) -> Circuit:
     """A bipolar transistor with the pins (b, c, e), and shot noise in both currents. See `Circuit.subcircuit`.
 
@@ -43,7 +50,9 @@ def hybrid_pi_fet(
 
     Its channel has the noise 4 k T gamma gm, and the gate leakage `ig` has shot noise.
     """
-    return _circuit("hybrid_pi_fet", gm=gm, rds=rds, cgs=cgs, cgd=cgd, cds=cds, rg=rg, ig=ig, gamma=gamma, temperature=temperature)
+    return _circuit(
+        "hybrid_pi_fet", gm=gm, rds=rds, cgs=cgs, cgd=cgd, cds=cds, rg=rg, ig=ig, gamma=gamma, temperature=temperature
+    )
 
 
 def _circuit(name: str, **given: Any) -> Circuit:
@@ -65,7 +74,9 @@ def _present(elements: list[Element]) -> list[Element]:
     return [element for element in elements if np.any(plain(getattr(element, "value", 1)))]
 
 
-def _bjt(ic: Value, beta: Value, temperature: Value, ft: Value = None, cmu: Value = 0.0, va: Value = None, rb: Value = 0.0) -> list[Element]:
+def _bjt(
+    ic: Value, beta: Value, temperature: Value, ft: Value = None, cmu: Value = 0.0, va: Value = None, rb: Value = 0.0
+) -> list[Element]:
     _require({"ic": ic, "beta": beta, "temperature": temperature, "ft": ft, "va": va}, {"cmu": cmu, "rb": rb})
     gm = ic * CHARGE / (BOLTZMANN * temperature)
     cpi = 0.0 if ft is None else gm / (2 * math.pi * ft) - cmu
@@ -86,9 +97,20 @@ def _bjt(ic: Value, beta: Value, temperature: Value, ft: Value = None, cmu: Valu
 
 
 def _fet(
-    gm: Value, temperature: Value, rds: Value = None, cgs: Value = 0.0, cgd: Value = 0.0, cds: Value = 0.0, rg: Value = 0.0, ig: Value = 0.0, gamma: Value = 2 / 3
+    gm: Value,
+    temperature: Value,
+    rds: Value = None,
+    cgs: Value = 0.0,
+    cgd: Value = 0.0,
+    cds: Value = 0.0,
+    rg: Value = 0.0,
+    ig: Value = 0.0,
+    gamma: Value = 2 / 3,
 ) -> list[Element]:
-    _require({"gm": gm, "temperature": temperature, "rds": rds}, {"cgs": cgs, "cgd": cgd, "cds": cds, "rg": rg, "ig": ig, "gamma": gamma})
+    _require(
+        {"gm": gm, "temperature": temperature, "rds": rds},
+        {"cgs": cgs, "cgd": cgd, "cds": cds, "rg": rg, "ig": ig, "gamma": gamma},
+    )
     gate = "gi" if np.any(plain(rg)) else "g"
     return _present([
         Resistor("Rg", ("g", gate), rg, temperature=float(np.mean(plain(temperature)))),
@@ -111,5 +133,7 @@ class Model(NamedTuple):
 
 MODELS = {
     "hybrid_pi_bjt": Model(("b", "c", "e"), ("ic", "beta"), ("ft", "cmu", "va", "rb", "temperature"), _bjt),
-    "hybrid_pi_fet": Model(("g", "d", "s"), ("gm",), ("rds", "cgs", "cgd", "cds", "rg", "ig", "gamma", "temperature"), _fet),
+    "hybrid_pi_fet": Model(
+        ("g", "d", "s"), ("gm",), ("rds", "cgs", "cgd", "cds", "rg", "ig", "gamma", "temperature"), _fet
+    ),
 }

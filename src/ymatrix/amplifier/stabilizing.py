@@ -29,7 +29,9 @@ class Stabilizer:
         return decibels(max_gain(self.network).available)
 
 
-def stabilize(net: Network, place: str = "output-shunt", *, band: tuple[float, float] | None = None, k: float = 1.0) -> Stabilizer:
+def stabilize(
+    net: Network, place: str = "output-shunt", *, band: tuple[float, float] | None = None, k: float = 1.0
+) -> Stabilizer:
     """The mildest resistor that gives Rollett's K of at least `k` over the band, or over all the data.
 
     `place` is "input-series", "input-shunt", "output-series" or "output-shunt". Mildest means the least
@@ -42,7 +44,11 @@ def stabilize(net: Network, place: str = "output-shunt", *, band: tuple[float, f
     net = within(net, band)
     port, in_series = int(place.startswith("output")), place.endswith("series")
     matrices = net.z if in_series else net.y
-    own, other, loop = matrices[:, port, port].real, matrices[:, 1 - port, 1 - port].real, matrices[:, 0, 1] * matrices[:, 1, 0]
+    own, other, loop = (
+        matrices[:, port, port].real,
+        matrices[:, 1 - port, 1 - port].real,
+        matrices[:, 0, 1] * matrices[:, 1, 0],
+    )
     wanted = (k * abs(loop) + loop.real) / 2
     if (hopeless := (other < 0) | ((other == 0) & (wanted > 0))).any():
         raise DesignError(

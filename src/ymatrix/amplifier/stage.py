@@ -8,7 +8,14 @@ import numpy as np
 
 from ymatrix.amplifier.gain import conjugate_match, gains, stability
 from ymatrix.amplifier.matching import Matching, Part, match_impedances, standard_values
-from ymatrix.amplifier.stabilizing import PLACES, Stabilizer, stabilize, stern_terminations, unstable_frequencies, with_resistor
+from ymatrix.amplifier.stabilizing import (
+    PLACES,
+    Stabilizer,
+    stabilize,
+    stern_terminations,
+    unstable_frequencies,
+    with_resistor,
+)
 from ymatrix.circuit.circuit import Circuit
 from ymatrix.errors import DesignError, InputError, UndefinedParameters, choose, warn
 from ymatrix.network.network import Network
@@ -104,7 +111,9 @@ def match(
     if stern is None:  # the load follows the source that the rounded parts really give
         load = gains(spot, gains(before.network(f), zs).z_out, 50).z_out[0].conjugate()
     if len(risky := unstable_frequencies(added.network if added else net)):
-        warn(f"the device is potentially unstable at {describe_frequencies(risky)}; to be safe there, add a resistor (--resistor auto)")
+        warn(
+            f"the device is potentially unstable at {describe_frequencies(risky)}; to be safe there, add a resistor (--resistor auto)"
+        )
     return Stage(net, f, zs, zl, before, sections(load.conjugate(), zl)[0], added)
 
 
@@ -113,11 +122,17 @@ def _terminations(net: Network, spot: Network, goal: str, stern: float | None) -
     if stern is not None:
         found = stern_terminations(spot, stern)
         if np.isnan(found.gain[0]):
-            raise DesignError(f"at {where} the device's own losses give a Stern k above {stern:g}; ask for the plain conjugate match")
+            raise DesignError(
+                f"at {where} the device's own losses give a Stern k above {stern:g}; ask for the plain conjugate match"
+            )
         return found.zs[0], found.zl[0]
     if not verdict.unconditional[0] or 1 + 1e-9 < verdict.rollett[0] < _LEAST_ROLLETT:
         options = [f"{each.place} {engineering(each.ohms, 'Ω', 3)}" for each in _options(net, None)]
-        advice = f"Add a resistor with --resistor auto (one of: {', '.join(options)})" if options else "No single resistor cures it at all its frequencies"
+        advice = (
+            f"Add a resistor with --resistor auto (one of: {', '.join(options)})"
+            if options
+            else "No single resistor cures it at all its frequencies"
+        )
         raise DesignError(
             f"the device is potentially unstable at {where} (K = {verdict.rollett[0]:.3g}), so a matched stage could oscillate. "
             f"{advice}, or mismatch it on purpose with --stern 4, or add feedback",
@@ -154,7 +169,9 @@ def _resistor(net: Network, f: float, place: str, goal: str, series: str | None)
     place = choose("resistor", place, ("auto", *PLACES))
     options = _options(net, series) if place == "auto" else [_rounded(net, place, series)]
     if not options:
-        raise DesignError("no single resistor makes this device stable at all its frequencies; try --stern 4, or add feedback")
+        raise DesignError(
+            "no single resistor makes this device stable at all its frequencies; try --stern 4, or add feedback"
+        )
 
     def merit(option: Stabilizer) -> float:
         spot = option.network.interpolate(f)

@@ -42,7 +42,9 @@ class Circuit:
     Each method that adds something returns the circuit, so calls can be chained.
     """
 
-    def __init__(self, title: str = "", *, temperature: float = STANDARD_TEMPERATURE, pins: Sequence[Node] = ()) -> None:
+    def __init__(
+        self, title: str = "", *, temperature: float = STANDARD_TEMPERATURE, pins: Sequence[Node] = ()
+    ) -> None:
         self.title = title
         self.temperature = temperature  # kelvin, for noise
         self.pins = tuple(map(node_name, pins))  # its terminals, when it is used as a subcircuit
@@ -71,19 +73,41 @@ class Circuit:
         """Couple every pair of the inductors, with the dot on each one's first node."""
         return self._add(parts.Coupling(name, tuple(inductors), as_value(name, k)))
 
-    def vcvs(self, name: str, plus: Node, minus: Node, control: tuple[Node, Node], gain: float | str, *, response: Response = None) -> Self:
+    def vcvs(
+        self,
+        name: str,
+        plus: Node,
+        minus: Node,
+        control: tuple[Node, Node],
+        gain: float | str,
+        *,
+        response: Response = None,
+    ) -> Self:
         """SPICE's E. A `response` is a function of s, and multiplies the gain."""
         return self._controlled(name, plus, minus, gain, True, Control(_pair(control)), response)
 
-    def vccs(self, name: str, plus: Node, minus: Node, control: tuple[Node, Node], gain: float | str, *, response: Response = None) -> Self:
+    def vccs(
+        self,
+        name: str,
+        plus: Node,
+        minus: Node,
+        control: tuple[Node, Node],
+        gain: float | str,
+        *,
+        response: Response = None,
+    ) -> Self:
         """SPICE's G: the current flows from `plus` through the source to `minus`."""
         return self._controlled(name, plus, minus, gain, False, Control(_pair(control)), response)
 
-    def ccvs(self, name: str, plus: Node, minus: Node, control: str, gain: float | str, *, response: Response = None) -> Self:
+    def ccvs(
+        self, name: str, plus: Node, minus: Node, control: str, gain: float | str, *, response: Response = None
+    ) -> Self:
         """SPICE's H. `control` names the voltage source, resistor or inductor whose current is sensed."""
         return self._controlled(name, plus, minus, gain, True, Control(element=control), response)
 
-    def cccs(self, name: str, plus: Node, minus: Node, control: str, gain: float | str, *, response: Response = None) -> Self:
+    def cccs(
+        self, name: str, plus: Node, minus: Node, control: str, gain: float | str, *, response: Response = None
+    ) -> Self:
         """SPICE's F."""
         return self._controlled(name, plus, minus, gain, False, Control(element=control), response)
 
@@ -94,7 +118,14 @@ class Circuit:
         """The current flows from `plus` through the source to `minus`."""
         return self._add(parts.CurrentSource(name, _nodes(plus, minus), complex(ac)))
 
-    def line(self, name: str, near: Node | tuple[Node, Node], far: Node | tuple[Node, Node], z0: float | str, delay: float | str) -> Self:
+    def line(
+        self,
+        name: str,
+        near: Node | tuple[Node, Node],
+        far: Node | tuple[Node, Node],
+        z0: float | str,
+        delay: float | str,
+    ) -> Self:
         """A lossless line. Each end is a pair of nodes, or a node against ground."""
         return self._add(parts.Line(name, _pair(near) + _pair(far), as_value(name, z0), as_value(name, delay)))
 
@@ -137,7 +168,9 @@ class Circuit:
     def with_values(self, values: Mapping[str, float | str]) -> "Circuit":
         """A copy with other element values or parameters."""
         known, result = self._variables(), copy.copy(self)
-        changes = {known.keys[known.find(name)]: partial(replacing, as_value(name, new)) for name, new in values.items()}
+        changes = {
+            known.keys[known.find(name)]: partial(replacing, as_value(name, new)) for name, new in values.items()
+        }
         elements, source = self._expanded(changes)
         result._elements = {element.name.lower(): element for element in elements}
         result._params, result._ports = source._params, source._ports + self._ports[len(source._ports) :]
@@ -172,7 +205,14 @@ class Circuit:
         return by_inspection(self._parts(), self.ports, self._frequencies(f))
 
     def symbolic(
-        self, what: str = "y", ports: Ports = None, z0: Any = None, *, numeric: Iterable[str] = (), zs: Any = None, zl: Any = None
+        self,
+        what: str = "y",
+        ports: Ports = None,
+        z0: Any = None,
+        *,
+        numeric: Iterable[str] = (),
+        zs: Any = None,
+        zl: Any = None,
     ) -> Any:
         """A formula in `s` and the element names; those that match `numeric` stay numbers.
 
@@ -211,8 +251,12 @@ class Circuit:
         self._elements[element.name.lower()] = element
         return self
 
-    def _controlled(self, name: str, plus: Node, minus: Node, gain: Any, is_voltage: bool, control: Control, response: Response) -> Self:
-        return self._add(parts.Controlled(name, _nodes(plus, minus), as_value(name, gain), is_voltage, (control,), response))
+    def _controlled(
+        self, name: str, plus: Node, minus: Node, gain: Any, is_voltage: bool, control: Control, response: Response
+    ) -> Self:
+        return self._add(
+            parts.Controlled(name, _nodes(plus, minus), as_value(name, gain), is_voltage, (control,), response)
+        )
 
     def _parts(self) -> list[Element]:
         return list(self._elements.values())
@@ -236,7 +280,9 @@ class Circuit:
 
     def _frequencies(self, f: Any) -> Array:
         if f is None and self.f is None:
-            raise CircuitError("no frequencies: give f (--freq), or put an .ac or .sp line in the netlist", self._origin)
+            raise CircuitError(
+                "no frequencies: give f (--freq), or put an .ac or .sp line in the netlist", self._origin
+            )
         return as_frequencies(self.f if f is None else f)
 
     def _setup(self, f: Any, ports: Ports, z0: Any, waves: str = "power") -> Setup:
@@ -247,17 +293,23 @@ class Circuit:
             own = {port.nodes: port for port in chosen}
             chosen = [own.get(pair, CircuitPort(pair)) for pair in map(_pair, ports)]
         if not chosen:
-            raise CircuitError("no ports: give ports (--port in,0), or put portnum sources or P elements in the netlist", self._origin)
+            raise CircuitError(
+                "no ports: give ports (--port in,0), or put portnum sources or P elements in the netlist", self._origin
+            )
         limits.PORTS.check(len(chosen))
         for port in chosen:
             if port.nodes[0] == port.nodes[1]:
-                raise CircuitError(f"a port needs two different nodes, not '{port.nodes[0]}' twice", self._origin, node=port.nodes[0])
+                raise CircuitError(
+                    f"a port needs two different nodes, not '{port.nodes[0]}' twice", self._origin, node=port.nodes[0]
+                )
         f, waves = self._frequencies(f), choose("waves", waves, WAVES)
         z0 = as_references([[port.z0 for port in chosen]] if z0 is None else z0, len(f), len(chosen), waves)
         return Setup(f, tuple(chosen), z0, waves, _kelvin(self.temperature), self.title, self._origin, self._files)
 
 
-def data_block(name: str, nodes: Nodes, network: Network, interpolation: str | None, origin: Origin = NOWHERE) -> parts.Block:
+def data_block(
+    name: str, nodes: Nodes, network: Network, interpolation: str | None, origin: Origin = NOWHERE
+) -> parts.Block:
     if not isinstance(network, Network):
         raise InputError(f"{name} needs a Network, not {type(network).__name__}")
     n = network.nports

@@ -107,7 +107,9 @@ class CircuitPort(NamedTuple):
     name: str = ""
 
 
-Element: TypeAlias = Resistor | Capacitor | Inductor | Coupling | Controlled | VoltageSource | CurrentSource | Line | Block
+Element: TypeAlias = (
+    Resistor | Capacitor | Inductor | Coupling | Controlled | VoltageSource | CurrentSource | Line | Block
+)
 
 
 def variables(element: Element) -> dict[str, str]:

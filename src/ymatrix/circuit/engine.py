@@ -86,7 +86,14 @@ class Engine:
         return self._topologies[at_dc]
 
     def run(
-        self, eq: Equations, weights: Array, f: Array, *, draws: int = 1, probes: Probes = NO_PROBES, progress: Progress = None
+        self,
+        eq: Equations,
+        weights: Array,
+        f: Array,
+        *,
+        draws: int = 1,
+        probes: Probes = NO_PROBES,
+        progress: Progress = None,
     ) -> Result:
         shape = (draws, len(f), *weights.shape)
         limits.MATRIX_ENTRIES.check(max(probes.outputs, 1) * draws * len(f) * weights.size)
@@ -104,11 +111,15 @@ class Engine:
         s, probed, pivoted = np.empty(shape, complex), np.empty((probes.outputs, *shape), complex), 0
         for start, end in pieces:
             share = progress and partial(report_share, progress, start / len(f), end / len(f))
-            s[:, start:end], probed[:, :, start:end], count = self._run_piece(eq, weights, f[start:end], scales, probes, share)
+            s[:, start:end], probed[:, :, start:end], count = self._run_piece(
+                eq, weights, f[start:end], scales, probes, share
+            )
             pivoted += count
         return Result(s, probed, pivoted)
 
-    def _run_piece(self, eq: Equations, weights: Array, f: Array, scales: Array, probes: Probes, progress: Progress) -> Result:
+    def _run_piece(
+        self, eq: Equations, weights: Array, f: Array, scales: Array, probes: Probes, progress: Progress
+    ) -> Result:
         at_dc, draws = f[0] == 0, len(scales)
         shapes = eq.evaluate_tables(f)
         tables = stack_shapes(shapes + probes.more_shapes(shapes), len(f), draws)

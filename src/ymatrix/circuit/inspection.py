@@ -16,7 +16,9 @@ from ymatrix.network.noise_data import STANDARD_TEMPERATURE
 from ymatrix.units import describe_frequencies
 
 
-def indefinite_equations(elements: Sequence[Element], ports: Sequence[Nodes], *, driven: bool) -> tuple[Equations, list[str]]:
+def indefinite_equations(
+    elements: Sequence[Element], ports: Sequence[Nodes], *, driven: bool
+) -> tuple[Equations, list[str]]:
     """The equations, and the nodes in the order that they were met, with ground last."""
     eq = stamp_all(Equations(STANDARD_TEMPERATURE, driven=driven), elements, ports)
     for element in elements:
@@ -67,7 +69,12 @@ def by_inspection(elements: Sequence[Element], ports: Sequence[Nodes], f: Array)
     for group in _groups_of_extras(is_extra, terms, eq.border):
         own, own_bounds, outward, inward = (
             np.moveaxis(source[np.ix_(i, j)], 2, 0)
-            for source, i, j in ((whole, group, group), (bounds, group, group), (whole, group, columns), (whole, live, group))
+            for source, i, j in (
+                (whole, group, group),
+                (bounds, group, group),
+                (whole, group, columns),
+                (whole, live, group),
+            )
         )
         x, singular = linear.solve(own, outward, own_bounds)
         if singular.any():

@@ -72,7 +72,13 @@ def as_polynomials(values: Sequence[Any]) -> tuple[Any, list[Any]]:
         roots[base] = math.lcm(roots.get(base, 1), power.q)
     ring = sympy.ring([base ** sympy.Rational(1, root) for base, root in roots.items()], sympy.QQ)[0]
     return ring, [
-        sum((ring.from_dict({tuple(int(factors.get(base, 0) * root) for base, root in roots.items()): number}) for number, factors in each), ring.zero)
+        sum(
+            (
+                ring.from_dict({tuple(int(factors.get(base, 0) * root) for base, root in roots.items()): number})
+                for number, factors in each
+            ),
+            ring.zero,
+        )
         for each in powers
     ]
 
@@ -135,7 +141,10 @@ def _without_common_factor(top: Any, bottom: Any) -> tuple[Any, Any]:
     sample = [generator.randrange(1000, 100_000) for _ in ring.gens]
 
     # Each term with numbers for all its symbols, from which those that are kept are divided out again.
-    sampled = [[(powers, number * math.prod(map(pow, sample, powers))) for powers, number in part.items()] for part in (top, bottom)]
+    sampled = [
+        [(powers, number * math.prod(map(pow, sample, powers))) for powers, number in part.items()]
+        for part in (top, bottom)
+    ]
 
     def gcd_in(kept: list[int]) -> Any:
         small = ring.clone(symbols=[ring.symbols[k] for k in kept])
@@ -145,7 +154,14 @@ def _without_common_factor(top: Any, bottom: Any) -> tuple[Any, Any]:
             for powers, value in terms:
                 key = tuple(powers[k] for k in kept)
                 image[key] = image.get(key, 0) + value
-            images.append(small.from_dict({key: value / math.prod(sample[k] ** power for k, power in zip(kept, key, strict=True)) for key, value in image.items()}))
+            images.append(
+                small.from_dict(
+                    {
+                        key: value / math.prod(sample[k] ** power for k, power in zip(kept, key, strict=True))
+                        for key, value in image.items()
+                    }
+                )
+            )
         return images[0].gcd(images[1])
 
     shared = [k for k in range(ring.ngens) if not gcd_in([k]).is_ground]

@@ -73,7 +73,9 @@ def differentiate(
     def slope_shapes(shapes: list[object]) -> list[object]:
         return [slopes_of(shape)[name] for shape, names in zip(shapes, shape_slopes, strict=True) for name in names]
 
-    result = engine.run(eq, weights, setup.f, probes=Probes(Probing.DERIVATIVE, probes, len(output), slope_shapes), progress=progress)
+    result = engine.run(
+        eq, weights, setup.f, probes=Probes(Probing.DERIVATIVE, probes, len(output), slope_shapes), progress=progress
+    )
     loaded = setup.network(result.s)
     net, slopes = setup.as_asked(loaded), list(frozen(result.probed)[:, 0])
     if net is not loaded:

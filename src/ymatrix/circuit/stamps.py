@@ -71,14 +71,21 @@ def _after_the_plain(eq: Equations, elements: Sequence[Element]) -> list[Element
 
 def _find_sensed(eq: Equations, elements: Sequence[Element]) -> None:
     users: list[Any] = [element for element in elements if type(element) in _SENSING]
-    wanted = [(user, name) for user in users for name in (user.inductors if isinstance(user, Coupling) else [c.element for c in user.controls]) if name]
+    wanted = [
+        (user, name)
+        for user in users
+        for name in (user.inductors if isinstance(user, Coupling) else [c.element for c in user.controls])
+        if name
+    ]
     by_name = {element.name.lower(): element for element in elements} if wanted else {}
     for user, name in wanted:
         found = by_name.get(name.lower())
         if found is None or not _can_sense(user, found):
             known = [element.name for element in elements if _can_sense(user, element)]
             needs = "an inductor" if isinstance(user, Coupling) else "a voltage source, resistor or inductor"
-            raise CircuitError(f"{user.name} refers to '{name}', which is not {needs} here{suggestion(name, known)}", user.origin)
+            raise CircuitError(
+                f"{user.name} refers to '{name}', which is not {needs} here{suggestion(name, known)}", user.origin
+            )
         eq.sensed[name.lower()] = found
     uses = Counter(name.lower() for _, name in wanted)
     for user in users:
@@ -92,7 +99,12 @@ def _has_pi_form(coupling: Coupling, a: Any, b: Any) -> bool:
     """Two windings with a node in common are three plain inductors, which is both quicker and more exact."""
     if type(coupling.value) is not float or type(a.value) is not float or type(b.value) is not float:
         return False
-    return abs(coupling.value) < _TIGHT and a.value > 0 and b.value > 0 and len({*a.nodes} ^ {*b.nodes}) == 2 == len({*a.nodes} | {*b.nodes}) - 1
+    return (
+        abs(coupling.value) < _TIGHT
+        and a.value > 0
+        and b.value > 0
+        and len({*a.nodes} ^ {*b.nodes}) == 2 == len({*a.nodes} | {*b.nodes}) - 1
+    )
 
 
 def _can_sense(user: Element, element: Element) -> bool:
@@ -173,7 +185,9 @@ def _pi_of_inductors(eq: Equations, k: float, a: Any, b: Any) -> None:
     """The inverse of the inductance matrix, between the windings' own nodes and the one that they share."""
     (shared,), (first,), (second,) = {*a.nodes} & {*b.nodes}, {*a.nodes} - {*b.nodes}, {*b.nodes} - {*a.nodes}
     leakage = (1 - k) * (1 + k)
-    across = (k if a.nodes.index(shared) == b.nodes.index(shared) else -k) / (leakage * math.sqrt(a.value) * math.sqrt(b.value))
+    across = (k if a.nodes.index(shared) == b.nodes.index(shared) else -k) / (
+        leakage * math.sqrt(a.value) * math.sqrt(b.value)
+    )
     eq.admittance((first, second), INVERSE_S, across)
     eq.admittance((first, shared), INVERSE_S, 1 / (leakage * a.value) - across)
     eq.admittance((second, shared), INVERSE_S, 1 / (leakage * b.value) - across)

@@ -64,7 +64,12 @@ class Setup(NamedTuple):
         return self._replace(z0=as_references(np.atleast_2d(z0), len(self.f), len(self.ports)))
 
     def run(
-        self, elements: Sequence[Element], engine: Engine, draws: int = 1, probes: Probes = NO_PROBES, progress: Progress = None
+        self,
+        elements: Sequence[Element],
+        engine: Engine,
+        draws: int = 1,
+        probes: Probes = NO_PROBES,
+        progress: Progress = None,
     ) -> Result:
         return engine.run(*self.equations(elements), self.f, draws=draws, probes=probes, progress=progress)
 
@@ -94,7 +99,9 @@ def sweep(elements: Sequence[Element], setup: Setup, threads: int | None, execut
         raise error from None
 
 
-def _sweep(elements: Sequence[Element], setup: Setup, threads: int | None, executor: Any, progress: Progress) -> Network:
+def _sweep(
+    elements: Sequence[Element], setup: Setup, threads: int | None, executor: Any, progress: Progress
+) -> Network:
     eq, weights = setup.equations(elements)
     if executor is None:
         s = Engine(threads).run(eq, weights, setup.f, progress=progress).s
@@ -108,7 +115,9 @@ def _sweep(elements: Sequence[Element], setup: Setup, threads: int | None, execu
                 progress(len(pieces) / count)
         s = np.concatenate(pieces, axis=1)
     data = tuple(table.owner.network for table in eq.tables if isinstance(table.owner, Block))
-    noise = DerivedNoise(data, partial(_noise, elements, setup, threads), eq.thermal and setup.temperature == STANDARD_TEMPERATURE)
+    noise = DerivedNoise(
+        data, partial(_noise, elements, setup, threads), eq.thermal and setup.temperature == STANDARD_TEMPERATURE
+    )
     return setup.network(s)._with(_noise=noise, tolerance=max([COMPUTED, *(net.tolerance for net in data)]))
 
 

@@ -122,7 +122,9 @@ class _System:
 
     def determinants(self, choices: Sequence[Sequence[Row]]) -> list[Any]:
         """For each choice of N port equations, the determinant of the whole system."""
-        rows: dict[int, Row] = {row: {} for row in [*range(1, self._first), *range(self._first, self._first + 2 * self.nports, 2)]}
+        rows: dict[int, Row] = {
+            row: {} for row in [*range(1, self._first), *range(self._first, self._first + 2 * self.nports, 2)]
+        }
         for (row, column), value in self._entries.items():
             rows[row][column] = value
         groups = [list(rows.values()), *choices]
@@ -155,7 +157,9 @@ def _parameters(system: _System, kind: str, z0: list[Any]) -> Any:
             rows.append(system.quantity(k, way * (1 - second), way * second))
         sizes.append(sympy.sqrt(sympy.re(z0[k])) if kind in parameters.WAVE_KINDS else 1)
     given = rows[n:]
-    bottom, *tops = system.determinants([given, *([*given[:j], rows[i], *given[j + 1 :]] for i in range(n) for j in range(n))])
+    bottom, *tops = system.determinants(
+        [given, *([*given[:j], rows[i], *given[j + 1 :]] for i in range(n) for j in range(n))]
+    )
     if not bottom:
         error = UndefinedParameters(f"{kind.upper()} does not exist at any frequency: {parameters.WHY_UNDEFINED[kind]}")
         error.kind, error.reason = kind, parameters.WHY_UNDEFINED[kind]
@@ -213,7 +217,9 @@ def _indefinite(elements: list[Element], ports: Sequence[Nodes]) -> Any:
         determinant = sympy.expand(whole[own, own].det(method="berkowitz"))
         if determinant == 0:
             raise no_admittance_form(owner_of(eq, elements, own[0]))
-        y -= (whole[live, own] * whole[own, own].adjugate() * whole[own, live] / determinant).applyfunc(sympy.factor_terms)
+        y -= (whole[live, own] * whole[own, own].adjugate() * whole[own, live] / determinant).applyfunc(
+            sympy.factor_terms
+        )
     if GROUND in nodes:
         y = y.row_join(-y * sympy.ones(len(live), 1))
         y = y.col_join(-sympy.ones(1, len(live)) * y)

@@ -20,13 +20,18 @@ def analyze(
     form: Form = None,
     zs: SourceImpedance = None,
     zl: LoadImpedance = None,
-    margin: Annotated[float | None, option("--margin", "X", "How far S may be off and still count as passive, reciprocal or lossless.")] = None,
+    margin: Annotated[
+        float | None,
+        option("--margin", "X", "How far S may be off and still count as passive, reciprocal or lossless."),
+    ] = None,
 ) -> None:
     """The verdict, parameters, impedances, gain, stability and noise."""
     net = inputs.network(file)
     if zs or zl:
         net._require_two_port("--zs or --zl")
-    analysis = Analysis(net, to or net.kind, form and choose("--form", form, ("ri", "ma", "db")), *impedances(zs, zl), margin)
+    analysis = Analysis(
+        net, to or net.kind, form and choose("--form", form, ("ri", "ma", "db")), *impedances(zs, zl), margin
+    )
     if output.is_for_people:
         _print(analysis, output)
         return

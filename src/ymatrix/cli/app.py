@@ -16,7 +16,21 @@ import typer
 from ymatrix import __version__
 from ymatrix.errors import YmatrixError, YmatrixWarning
 
-COMMANDS = ("analyze", "convert", "solve", "indefinite", "symbolic", "plot", "report", "match", "sensitivity", "step", "tolerance", "tune", "subcircuits")
+COMMANDS = (
+    "analyze",
+    "convert",
+    "solve",
+    "indefinite",
+    "symbolic",
+    "plot",
+    "report",
+    "match",
+    "sensitivity",
+    "step",
+    "tolerance",
+    "tune",
+    "subcircuits",
+)
 
 _ASCII = {"∠": "<", "°": "d", "Ω": "ohm", "µ": "u", "∞": "inf", "Γ": "Gamma_", "±": "+-"}
 
@@ -41,7 +55,10 @@ def run(arguments: list[str]) -> int:
         except Exception as error:
             if not hasattr(error, "format_message"):  # Typer's own errors have no stable public class
                 raise
-            _say("error", f"{error.format_message().rstrip('.')}; see ymatrix {arguments[0] + ' ' if arguments[0] in COMMANDS else ''}--help")
+            _say(
+                "error",
+                f"{error.format_message().rstrip('.')}; see ymatrix {arguments[0] + ' ' if arguments[0] in COMMANDS else ''}--help",
+            )
             return 2
     return 1
 
@@ -55,7 +72,12 @@ def _spelled_out(error: Any) -> tuple[str, int]:
 
 
 def _application(arguments: list[str]) -> typer.Typer:
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown", context_settings={"help_option_names": ["-h", "--help"]})
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
     app.callback()(_root)
     # Importing just the command that was asked for keeps a short run short.
     for name in arguments[:1] if arguments[:1] and arguments[0] in COMMANDS else COMMANDS:
@@ -69,7 +91,11 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-def _root(version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True)] = False) -> None:
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
     """Linear electrical networks: from a netlist, a Touchstone file or a datasheet table to parameters, gain, stability and noise.
 
     Type values as you say them: 100MHz, 2.4G, 4k7, 50-25j. Here M is mega. Ports count from 1.
@@ -79,9 +105,13 @@ def _root(version: Annotated[bool, typer.Option("--version", help="Show the vers
 def _flattened(command: Callable[..., Any]) -> Callable[..., Any]:
     """A parameter whose type is a dataclass stands for that class's options, so that commands share them."""
     own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {name: each.annotation for name, each in own.items() if dataclasses.is_dataclass(each.annotation)}
+    groups: dict[str, Any] = {
+        name: each.annotation for name, each in own.items() if dataclasses.is_dataclass(each.annotation)
+    }
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
-    flat = [each for name, each in own.items() if name not in groups] + [each for group in members.values() for each in group.values()]
+    flat = [each for name, each in own.items() if name not in groups] + [
+        each for group in members.values() for each in group.values()
+    ]
 
     def call(**values: Any) -> Any:
         built = {name: group(**{key: values.pop(key) for key in members[name]}) for name, group in groups.items()}

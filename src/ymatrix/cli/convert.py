@@ -13,18 +13,32 @@ from ymatrix.units import describe_band
 
 def convert(
     file: File,
-    target: Annotated[str, typer.Argument(metavar="OUTPUT", help="Such as out.s2p, out.y4p, out.ts, out.csv or out.xlsx.", show_default=False)],
+    target: Annotated[
+        str,
+        typer.Argument(
+            metavar="OUTPUT", help="Such as out.s2p, out.y4p, out.ts, out.csv or out.xlsx.", show_default=False
+        ),
+    ],
     inputs: Inputs,
     output: Output,
     to: Kind = None,
     form: Form = None,
-    version: Annotated[int | None, option("--touchstone", "1|2", "The Touchstone version. Default: 1, unless the data need 2.")] = None,
+    version: Annotated[
+        int | None, option("--touchstone", "1|2", "The Touchstone version. Default: 1, unless the data need 2.")
+    ] = None,
     no_noise: Annotated[bool, option("--no-noise", None, "Leave the noise data out.")] = False,
 ) -> None:
     """Write the network as Touchstone, CSV or a workbook."""
     require_not_an_input(target, [file])
     net = inputs.network(file)
     write(net, target, to, form=form or "ri", version=version, noise=not no_noise)
-    facts = {"file": target, "nports": net.nports, "points": len(net.f), "noise": not no_noise and net.noise is not None}
+    facts = {
+        "file": target,
+        "nports": net.nports,
+        "points": len(net.f),
+        "noise": not no_noise and net.noise is not None,
+    }
     if not output.for_programs(facts, [Column(key, key, [value]) for key, value in facts.items()]):
-        say(f"Wrote {target}: {net.nports}-port, {len(net.f):,} points, {describe_band(net.f)}{', with noise' * bool(facts['noise'])}.")
+        say(
+            f"Wrote {target}: {net.nports}-port, {len(net.f):,} points, {describe_band(net.f)}{', with noise' * bool(facts['noise'])}."
+        )

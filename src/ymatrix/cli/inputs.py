@@ -25,22 +25,47 @@ _ANY, _NETLISTS, _DATA = "Any input", "Netlists", "Data files"
 
 @dataclass
 class Inputs:
-    freq: Annotated[str | None, option("--freq", "F", "Such as 900MHz, 1G,2G or 1MHz:1GHz:201:log. Default: the file's.", _ANY)] = None
-    port: Annotated[list[str] | None, option("--port", "PORT", "Two nodes, as in,0; or a data file's port. Repeat for each.", _ANY)] = None
+    freq: Annotated[
+        str | None, option("--freq", "F", "Such as 900MHz, 1G,2G or 1MHz:1GHz:201:log. Default: the file's.", _ANY)
+    ] = None
+    port: Annotated[
+        list[str] | None, option("--port", "PORT", "Two nodes, as in,0; or a data file's port. Repeat for each.", _ANY)
+    ] = None
     z0: Annotated[str | None, option("--z0", "Z", "The reference impedance, or one for each port: 50,75.", _ANY)] = None
     waves: Annotated[str | None, option("--waves", "NAME", "power, pseudo or traveling.", _ANY)] = None
-    common: Annotated[str | None, option("--common", "TERMINAL", "Make this terminal common: base, collector, gate, ...", _ANY)] = None
-    given: Annotated[str | None, option("--given", "TERMINAL", "The input's own common terminal, if not the emitter or source.", _ANY)] = None
-    pair: Annotated[list[str] | None, option("--pair", "P,N", "Two ports to see in mixed mode. Repeat for each pair.", _ANY)] = None
+    common: Annotated[
+        str | None, option("--common", "TERMINAL", "Make this terminal common: base, collector, gate, ...", _ANY)
+    ] = None
+    given: Annotated[
+        str | None,
+        option("--given", "TERMINAL", "The input's own common terminal, if not the emitter or source.", _ANY),
+    ] = None
+    pair: Annotated[
+        list[str] | None, option("--pair", "P,N", "Two ports to see in mixed mode. Repeat for each pair.", _ANY)
+    ] = None
     encoding: Annotated[str | None, option("--encoding", "NAME", "The text encoding. Default: detected.", _ANY)] = None
-    subckt: Annotated[str | None, option("--subckt", "NAME", "Use this subcircuit, with its pins as ports.", _NETLISTS)] = None
-    param: Annotated[list[str] | None, option("--param", "NAME=VALUE", "Set a parameter. Repeat for more.", _NETLISTS)] = None
-    ltspice_inductors: Annotated[bool, option("--ltspice-inductors", None, "Give inductors LTspice's hidden 1 mΩ.", _NETLISTS)] = False
+    subckt: Annotated[
+        str | None, option("--subckt", "NAME", "Use this subcircuit, with its pins as ports.", _NETLISTS)
+    ] = None
+    param: Annotated[
+        list[str] | None, option("--param", "NAME=VALUE", "Set a parameter. Repeat for more.", _NETLISTS)
+    ] = None
+    ltspice_inductors: Annotated[
+        bool, option("--ltspice-inductors", None, "Give inductors LTspice's hidden 1 mΩ.", _NETLISTS)
+    ] = False
     threads: Annotated[int | None, option("--threads", "N", "Default: one for each core.", _NETLISTS)] = None
-    scheduler: Annotated[str | None, option("--scheduler", "ADDRESS", "Sweep on this Dask cluster, such as tcp://host:8786.", _NETLISTS)] = None
-    where: Annotated[list[str] | None, option("--where", "NAME=VALUE", "Choose a bias point, such as Vce=6. Repeat for more.", _DATA)] = None
-    interpolation: Annotated[str | None, option("--interpolation", "METHOD", "datasheet, ratio, linear, polar or cubic.", _DATA)] = None
-    unnormalized: Annotated[bool, option("--unnormalized", None, "Version 1 Y or Z is in plain siemens or ohms.", _DATA)] = False
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Sweep on this Dask cluster, such as tcp://host:8786.", _NETLISTS)
+    ] = None
+    where: Annotated[
+        list[str] | None, option("--where", "NAME=VALUE", "Choose a bias point, such as Vce=6. Repeat for more.", _DATA)
+    ] = None
+    interpolation: Annotated[
+        str | None, option("--interpolation", "METHOD", "datasheet, ratio, linear, polar or cubic.", _DATA)
+    ] = None
+    unnormalized: Annotated[
+        bool, option("--unnormalized", None, "Version 1 Y or Z is in plain siemens or ohms.", _DATA)
+    ] = False
 
     @property
     def f(self) -> Array | None:
@@ -49,7 +74,11 @@ class Inputs:
     @property
     def pairs(self) -> list[Any] | None:
         """The ports of a circuit."""
-        return [text if "," not in text else tuple(map(str.strip, text.split(","))) for text in self.port] if self.port else None
+        return (
+            [text if "," not in text else tuple(map(str.strip, text.split(","))) for text in self.port]
+            if self.port
+            else None
+        )
 
     @property
     def references(self) -> list[list[complex]] | None:
@@ -67,14 +96,26 @@ class Inputs:
         if self.is_netlist(file):
             circuit = self._netlist(file, mixed)
             with progress_bar("sweeping") as progress, self.executor() as executor:
-                net = circuit.sweep(self.f, self.pairs, self.references, waves=self.waves or "power", threads=self.threads, executor=executor, progress=progress)
+                net = circuit.sweep(
+                    self.f,
+                    self.pairs,
+                    self.references,
+                    waves=self.waves or "power",
+                    threads=self.threads,
+                    executor=executor,
+                    progress=progress,
+                )
         else:
             net = self._data(file, mixed)
         if self.common or self.pair:
             from ymatrix.network.ports import change_common, mixed_mode
 
             net = change_common(net, self.common, given=self.given) if self.common else net
-            net = mixed_mode(net, [tuple(text.split(",")) for text in self.pair])._with(name=net.name) if self.pair else net  # type: ignore[misc]
+            net = (
+                mixed_mode(net, [tuple(text.split(",")) for text in self.pair])._with(name=net.name)
+                if self.pair
+                else net
+            )  # type: ignore[misc]
         return net
 
     def circuit(self, file: str) -> "Circuit":
@@ -113,7 +154,10 @@ class Inputs:
 
         if not mixed:
             self._refuse("a netlist; put it on the data block's .model line", "where", "interpolation", "unnormalized")
-        params = {name: parsed("--param", parse_value, text) for name, text in assignments("--param", self.param, "rload=1k").items()}
+        params = {
+            name: parsed("--param", parse_value, text)
+            for name, text in assignments("--param", self.param, "rload=1k").items()
+        }
         return read_netlist(file, self.subckt, params, ltspice_inductors=self.ltspice_inductors, encoding=self.encoding)
 
     def _data(self, file: str, mixed: bool) -> Network:
@@ -137,7 +181,12 @@ class Inputs:
         from ymatrix.study.specification import Specification
 
         parsed_specs = [Specification.parse(text) for text in specs or ()]
-        if self.freq is None and circuit.f is None and parsed_specs and all(len(spec.edges) == 2 for spec in parsed_specs):
+        if (
+            self.freq is None
+            and circuit.f is None
+            and parsed_specs
+            and all(len(spec.edges) == 2 for spec in parsed_specs)
+        ):
             return np.unique([np.linspace(spec.edges[0], spec.edges[1], 51) for spec in parsed_specs])
         f = circuit._frequencies(self.f)
         return np.union1d(f, [edge for spec in parsed_specs for edge in spec.edges if f[0] <= edge <= f[-1]])

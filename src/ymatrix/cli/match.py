@@ -30,7 +30,11 @@ def match(
     output: Output,
     files: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[FILE] [OUTPUT]", help="The device, and the netlist to write. With no device, --zs is matched to --zl.", show_default=False),
+        typer.Argument(
+            metavar="[FILE] [OUTPUT]",
+            help="The device, and the netlist to write. With no device, --zs is matched to --zl.",
+            show_default=False,
+        ),
     ] = None,
     goal: Annotated[str, option("--goal", "NAME", "gain (the default), for the conjugate match; or noise.")] = "gain",
     zs: Annotated[str | None, option("--zs", "Z", "The source impedance. Default: 50.")] = None,
@@ -38,7 +42,10 @@ def match(
     topology: Annotated[str, option("--topology", "NAME", "L (the default), pi or T.")] = "l",
     q: Annotated[float | None, option("--q", "Q", "The Q of a pi or T network.")] = None,
     series: Annotated[str | None, option("--series", "NAME", "Use standard values: E6, E12, E24, E48 or E96.")] = None,
-    resistor: Annotated[str | None, option("--resistor", "PLACE", "Stabilize: auto, input-series, input-shunt, output-series or output-shunt.")] = None,
+    resistor: Annotated[
+        str | None,
+        option("--resistor", "PLACE", "Stabilize: auto, input-series, input-shunt, output-series or output-shunt."),
+    ] = None,
     stern: Annotated[float | None, option("--stern", "K", "Mismatch an unstable device to this Stern factor.")] = None,
 ) -> None:
     """Design matching networks at --freq, and write them as a netlist."""
@@ -47,14 +54,18 @@ def match(
     f, files = float(inputs.f[0]), files or []
     source, load = (50 if z is None else z for z in impedances(zs, zl))
     # A lone name is the device, unless it is a netlist still to be written for two given impedances.
-    has_device = len(files) == 2 or (len(files) == 1 and not (zl and files[0].lower().endswith(".cir") and _is_ours_or_new(files[0])))
+    has_device = len(files) == 2 or (
+        len(files) == 1 and not (zl and files[0].lower().endswith(".cir") and _is_ours_or_new(files[0]))
+    )
     if len(files) > 2 or not (has_device or zs or zl):
         raise InputError("name a device, and then the netlist to write; or give --zs and --zl")
     target, notes = (files[has_device:] or [None])[0], []
     device: Network | None = None
     if has_device:
         device = _device(files[0], inputs, f)
-        found = stage.match(device, f, goal, zs=source, zl=load, topology=topology, q=q, series=series, resistor=resistor, stern=stern)
+        found = stage.match(
+            device, f, goal, zs=source, zl=load, topology=topology, q=q, series=series, resistor=resistor, stern=stern
+        )
         chain, circuit = found.chain(), found.circuit()
     else:
         best, *others = match_impedances(f, source, load, topology=topology, q=q, series=series)
@@ -74,7 +85,10 @@ def match(
     if not output.for_programs({"f": f, "parts": list(as_records(columns))} | results, columns):
         names = iter(circuit.values)
         say("From the source to the load:")
-        print("\n".join(f"  {next(names):4}{link}" if isinstance(link, Part) else "  S1  the device" for link in chain) or "  nothing is needed")
+        print(
+            "\n".join(f"  {next(names):4}{link}" if isinstance(link, Part) else "  S1  the device" for link in chain)
+            or "  nothing is needed"
+        )
         say("\n".join(["", *summary, *notes, *([f"Wrote {target}."] if target else [])]))
 
 
@@ -95,7 +109,10 @@ def _results(circuit: Circuit, f: float) -> dict[str, Any]:
     net = circuit.sweep(f)
     results = {"return_loss_db": return_loss_db(net)[0]}
     if net.nports == 2:
-        results |= {"gain_db": decibels(gains(net).transducer)[0], "noise_figure_db": noise_figure_or_nan(net, net.z0[:, 0])[0]}
+        results |= {
+            "gain_db": decibels(gains(net).transducer)[0],
+            "noise_figure_db": noise_figure_or_nan(net, net.z0[:, 0])[0],
+        }
     return results
 
 
@@ -106,18 +123,34 @@ def _summary(circuit: Circuit, f: float, results: dict[str, Any]) -> list[str]:
     noise = "unknown" if np.isnan(results["noise_figure_db"]) else f"{results['noise_figure_db']:.2f} dB"
     net = circuit.sweep()
     risky = ~stability(net).unconditional
-    verdict = f"Potentially unstable{where(risky, net.f)}" if risky.any() else f"Unconditionally stable from {hertz(net.f[0])} to {hertz(net.f[-1])}"
-    return [f"At {hertz(f)}: gain {results['gain_db']:.2f} dB, noise figure {noise}, return loss {losses} dB.", f"{verdict}."]
+    verdict = (
+        f"Potentially unstable{where(risky, net.f)}"
+        if risky.any()
+        else f"Unconditionally stable from {hertz(net.f[0])} to {hertz(net.f[-1])}"
+    )
+    return [
+        f"At {hertz(f)}: gain {results['gain_db']:.2f} dB, noise figure {noise}, return loss {losses} dB.",
+        f"{verdict}.",
+    ]
 
 
-def _write(circuit: Circuit, f: float, device: Network | None, file: str, inputs: Inputs, target: str, notes: list[str]) -> None:
+def _write(
+    circuit: Circuit, f: float, device: Network | None, file: str, inputs: Inputs, target: str, notes: list[str]
+) -> None:
     require_not_an_input(target, circuit._files)
-    settings = {"where": " ".join(f"{name}={value}" for name, value in inputs.bias.items()), "normalized": "0" * inputs.unnormalized}
-    if device and (inputs.is_netlist(file) or inputs.common or inputs.port or inputs.pair):  # no file holds the device as it is used
+    settings = {
+        "where": " ".join(f"{name}={value}" for name, value in inputs.bias.items()),
+        "normalized": "0" * inputs.unnormalized,
+    }
+    if device and (
+        inputs.is_netlist(file) or inputs.common or inputs.port or inputs.pair
+    ):  # no file holds the device as it is used
         file, settings = f"{os.path.splitext(target)[0]}-device.s{device.nports}p", {}
         write(device.renormalize(50, "power"), file)
     if device and (settings == {} or inputs.interpolation):
         settings["interpolation"] = device.interpolation
-    text = ladder_netlist(circuit, f, file, {key: value for key, value in settings.items() if value}, os.path.dirname(target), notes)
+    text = ladder_netlist(
+        circuit, f, file, {key: value for key, value in settings.items() if value}, os.path.dirname(target), notes
+    )
     with replacing(target) as netlist:
         netlist.write(text.encode())

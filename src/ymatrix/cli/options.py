@@ -15,13 +15,24 @@ def option(name: str, metavar: str | None, text: str, panel: str | None = None) 
     return typer.Option(*name.split(), metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
-File = Annotated[str, typer.Argument(metavar="FILE", help="A netlist, or a Touchstone, table, CITI or MDIF file.", show_default=False)]
+File = Annotated[
+    str,
+    typer.Argument(metavar="FILE", help="A netlist, or a Touchstone, table, CITI or MDIF file.", show_default=False),
+]
 Kind = Annotated[str | None, option("--to", "KIND", "The parameters: s, y, z, h, g, abcd or t.")]
 Form = Annotated[str | None, option("--form", "FORM", "Complex numbers as ri, ma or db.")]
-SourceImpedance = Annotated[str | None, option("--zs", "Z", "The source impedance, such as 50-25j. Default: the reference.")]
-LoadImpedance = Annotated[str | None, option("--zl", "Z", "The load impedance, or open or short. Default: the reference.")]
-Specs = Annotated[list[str] | None, option("--spec", "SPEC", "Such as 'S21 > -1dB from 10MHz to 800MHz'. Repeat for more.")]
-Figures = Annotated[list[str] | None, option("--figure", "NAME", "Such as S21, Z11, Zin, gain, K or VSWR1. Repeat for more.")]
+SourceImpedance = Annotated[
+    str | None, option("--zs", "Z", "The source impedance, such as 50-25j. Default: the reference.")
+]
+LoadImpedance = Annotated[
+    str | None, option("--zl", "Z", "The load impedance, or open or short. Default: the reference.")
+]
+Specs = Annotated[
+    list[str] | None, option("--spec", "SPEC", "Such as 'S21 > -1dB from 10MHz to 800MHz'. Repeat for more.")
+]
+Figures = Annotated[
+    list[str] | None, option("--figure", "NAME", "Such as S21, Z11, Zin, gain, K or VSWR1. Repeat for more.")
+]
 Picture = Annotated[str | None, option("--plot", "FILE", "Also draw a chart, as .png, .svg or .pdf.")]
 
 
@@ -34,7 +45,9 @@ def parsed(name: str, parse: Callable[[str], Parsed], text: str) -> Parsed:
 
 
 def impedances(zs: str | None, zl: str | None) -> tuple[complex | None, complex | None]:
-    source, load = (None if text is None else parsed(name, parse_complex, text) for name, text in (("--zs", zs), ("--zl", zl)))
+    source, load = (
+        None if text is None else parsed(name, parse_complex, text) for name, text in (("--zs", zs), ("--zl", zl))
+    )
     return source, load
 
 

@@ -18,17 +18,33 @@ CHARTS = (*plots.PARTS, "gain", "stability", "noise", "polar", "smith")
 
 
 def plot(
-    files: Annotated[list[str], typer.Argument(metavar="FILE... OUTPUT", help="The inputs to overlay, and then the .png, .svg or .pdf to write.", show_default=False)],
+    files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE... OUTPUT",
+            help="The inputs to overlay, and then the .png, .svg or .pdf to write.",
+            show_default=False,
+        ),
+    ],
     inputs: Inputs,
     chart: Annotated[str | None, option("--chart", "NAME", f"One of: {', '.join(CHARTS)}. Default: db.")] = None,
     figure: Figures = None,
     zs: SourceImpedance = None,
     zl: LoadImpedance = None,
-    log: Annotated[bool | None, option("--log/--linear", None, "The frequency axis. Default: to suit the points.")] = None,
+    log: Annotated[
+        bool | None, option("--log/--linear", None, "The frequency axis. Default: to suit the points.")
+    ] = None,
     title: Annotated[str | None, option("--title", "TEXT", "Default: the input's name.")] = None,
     grid: Annotated[str, option("--grid", "NAME", "impedance, admittance or both.", "Smith chart")] = "impedance",
-    marker: Annotated[str | None, option("--marker", "F[,F]", "Frequencies to mark, and to draw the circles for.", "Smith chart")] = None,
-    circle: Annotated[list[str] | None, option("--circle", "KIND", "stability, or available=DB, operating=DB or noise=DB. Repeat for more.", "Smith chart")] = None,
+    marker: Annotated[
+        str | None, option("--marker", "F[,F]", "Frequencies to mark, and to draw the circles for.", "Smith chart")
+    ] = None,
+    circle: Annotated[
+        list[str] | None,
+        option(
+            "--circle", "KIND", "stability, or available=DB, operating=DB or noise=DB. Repeat for more.", "Smith chart"
+        ),
+    ] = None,
 ) -> None:
     """Draw one input, or several on the same axes."""
     *sources, target = files
@@ -69,7 +85,9 @@ def _circles(net: Network, markers: Array | None, text: str) -> list[Any]:
     if choose("--circle", kind, ("stability", "available", "operating", "noise")) == "stability":
         return [circles.stability_circles(spots, plane) for plane in circles.PLANES]
     found = [
-        circles.noise_circles(spots, level) if kind == "noise" else circles.gain_circles(spots, level, "source" if kind == "available" else "load")
+        circles.noise_circles(spots, level)
+        if kind == "noise"
+        else circles.gain_circles(spots, level, "source" if kind == "available" else "load")
         for level in parsed(f"--circle {kind}=DB", parse_range, levels).tolist()
     ]
     for family in found:

@@ -10,7 +10,9 @@ from ymatrix.report.page import write_report
 
 def report(
     file: File,
-    target: Annotated[str, typer.Argument(metavar="OUTPUT", help="The page to write, such as amp.html.", show_default=False)],
+    target: Annotated[
+        str, typer.Argument(metavar="OUTPUT", help="The page to write, such as amp.html.", show_default=False)
+    ],
     inputs: Inputs,
     to: Kind = None,
     zs: SourceImpedance = None,

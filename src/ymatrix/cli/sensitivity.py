@@ -16,8 +16,12 @@ def sensitivity(
     file: File,
     inputs: Inputs,
     output: Output,
-    figure: Annotated[str | None, option("--figure", "NAME", "Such as S21, Z11, Zin, gain, K or VSWR1. Default: S21, or S11.")] = None,
-    vary: Annotated[list[str] | None, option("--vary", "PATTERN", "Only these values, such as 'C*'. Default: all.")] = None,
+    figure: Annotated[
+        str | None, option("--figure", "NAME", "Such as S21, Z11, Zin, gain, K or VSWR1. Default: S21, or S11.")
+    ] = None,
+    vary: Annotated[
+        list[str] | None, option("--vary", "PATTERN", "Only these values, such as 'C*'. Default: all.")
+    ] = None,
     zs: SourceImpedance = None,
     zl: LoadImpedance = None,
 ) -> None:
@@ -26,14 +30,21 @@ def sensitivity(
     if not circuit.values:
         raise InputError(f"{file} has no element values or parameters to vary")
     with progress_bar("differentiating") as progress:
-        found = circuit.sensitivity(inputs.f, inputs.pairs, inputs.references, names=vary, threads=inputs.threads, progress=progress)
+        found = circuit.sensitivity(
+            inputs.f, inputs.pairs, inputs.references, names=vary, threads=inputs.threads, progress=progress
+        )
     chosen = Figure.named(figure or f"S{min(found.network.nports, 2)}1")
     effects = rank(found, chosen, *impedances(zs, zl))
     unit = "dB" if chosen.decibels else chosen.unit(found.network.nports)
     columns = [
         Column("name", "part", [each.name for each in effects]),
         Column("value", "value", [each.value for each in effects], with_unit("")),
-        Column("change", f"change{unit and f' ({unit})'}", [each.change for each in effects], lambda change: f"{change:+.3g}"),
+        Column(
+            "change",
+            f"change{unit and f' ({unit})'}",
+            [each.change for each in effects],
+            lambda change: f"{change:+.3g}",
+        ),
         Column("f", "at", [each.f for each in effects], hertz),
     ]
     if not output.for_programs({"figure": chosen.name, "unit": unit, "parts": list(as_records(columns))}, columns):

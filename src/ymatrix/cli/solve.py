@@ -17,11 +17,22 @@ def solve(
     file: File,
     inputs: Inputs,
     output: Output,
-    source: Annotated[list[str] | None, option("--source", "PORT=V[,Z]", "A voltage source, behind an impedance if one is given.")] = None,
-    current: Annotated[list[str] | None, option("--current", "PORT=I[,Z]", "A current source, with an impedance across it if one is given.")] = None,
-    load: Annotated[list[str] | None, option("--load", "PORT=Z", "An impedance, short, open, or a one-port file.")] = None,
-    keep: Annotated[list[str] | None, option("--keep", "PORT", "Give the Thevenin and Norton equivalents at this port.")] = None,
-    node: Annotated[list[str] | None, option("--node", "NODE[,NODE]", "A voltage to show, of a netlist under its own sources.")] = None,
+    source: Annotated[
+        list[str] | None, option("--source", "PORT=V[,Z]", "A voltage source, behind an impedance if one is given.")
+    ] = None,
+    current: Annotated[
+        list[str] | None,
+        option("--current", "PORT=I[,Z]", "A current source, with an impedance across it if one is given."),
+    ] = None,
+    load: Annotated[
+        list[str] | None, option("--load", "PORT=Z", "An impedance, short, open, or a one-port file.")
+    ] = None,
+    keep: Annotated[
+        list[str] | None, option("--keep", "PORT", "Give the Thevenin and Norton equivalents at this port.")
+    ] = None,
+    node: Annotated[
+        list[str] | None, option("--node", "NODE[,NODE]", "A voltage to show, of a netlist under its own sources.")
+    ] = None,
     form: Form = None,
 ) -> None:
     """Voltage, current and power at the ports, or a netlist's node voltages.
@@ -34,7 +45,11 @@ def solve(
         _node_voltages(file, inputs, output, node, form)
         return
     if node or not (source or current):
-        raise InputError("--node is for a netlist under its own sources" if node else "nothing drives the network; add a source, such as --source 1=1,50")
+        raise InputError(
+            "--node is for a netlist under its own sources"
+            if node
+            else "nothing drives the network; add a source, such as --source 1=1,50"
+        )
     net = inputs.network(file)
     ends = _terminations(net, source, current, load, keep)
     columns = _equivalents(net, ends, form) if keep else []
@@ -56,11 +71,18 @@ def _terminations(net: Network, source: Any, current: Any, load: Any, keep: Any)
         return Inputs().network(text).interpolate(net.f) if os.path.isfile(text) else parsed(name, parse_complex, text)
 
     chosen: list[tuple[str, Any]] = [(port, None) for port in keep or ()]
-    for name, texts, kind in (("--source", source, termination.Source), ("--current", current, termination.CurrentSource)):
+    for name, texts, kind in (
+        ("--source", source, termination.Source),
+        ("--current", current, termination.CurrentSource),
+    ):
         for port, text in (item for each in texts or () for item in assignments(name, [each], "1=16,50").items()):
             size, _, z = text.partition(",")
             chosen.append((port, kind(parsed(name, parse_complex, size), *([impedance(name, z)] if z else []))))
-    chosen += [(port, termination.Load(impedance("--load", text))) for each in load or () for port, text in assignments("--load", [each], "2=50").items()]
+    chosen += [
+        (port, termination.Load(impedance("--load", text)))
+        for each in load or ()
+        for port, text in assignments("--load", [each], "2=50").items()
+    ]
     by_index = {net._index(port): end for port, end in chosen}
     if len(by_index) < len(chosen):
         raise InputError("a port can have only one termination")
@@ -76,9 +98,21 @@ def _equivalents(net: Network, ends: list[Any], form: str) -> list[Column]:
             warn(f"there is no {name} equivalent: {error}")
             continue
         for i, port in enumerate(kept):
-            columns.append(Column(f"{name.lower()}_{source_name}{port}", f"{name} {source_name.upper()}{port}", source[:, i], in_form(form, units[0])))
+            columns.append(
+                Column(
+                    f"{name.lower()}_{source_name}{port}",
+                    f"{name} {source_name.upper()}{port}",
+                    source[:, i],
+                    in_form(form, units[0]),
+                )
+            )
             columns += [
-                Column(f"{name.lower()}_{matrix_name}{port}_{other}", f"{matrix_name.upper()}{port},{other}", matrix[:, i, j], in_form(form, units[1]))
+                Column(
+                    f"{name.lower()}_{matrix_name}{port}_{other}",
+                    f"{matrix_name.upper()}{port},{other}",
+                    matrix[:, i, j],
+                    in_form(form, units[1]),
+                )
                 for j, other in enumerate(kept)
             ]
     return columns
@@ -93,6 +127,12 @@ def _node_voltages(file: str, inputs: Inputs, output: Output, nodes: list[str] |
     with progress_bar("solving") as progress:
         voltages = circuit.voltages(inputs.f, Inputs(port=nodes).pairs, progress=progress)
     f = circuit._frequencies(inputs.f)
-    columns = [frequency_column(f), *(Column(f"v({name})", f"V({name})", values, in_form(form, "" if form == "db" else "V")) for name, values in voltages.items())]
+    columns = [
+        frequency_column(f),
+        *(
+            Column(f"v({name})", f"V({name})", values, in_form(form, "" if form == "db" else "V"))
+            for name, values in voltages.items()
+        ),
+    ]
     if not output.for_programs({"f": f, "voltages": dict(voltages)}, columns):
         output.table(columns)

@@ -17,7 +17,10 @@ def step(
     file: File,
     inputs: Inputs,
     output: Output,
-    vary: Annotated[list[str] | None, option("--vary", "NAME=VALUES", "Such as C1=1p,2p,5p or rload=10:100:10. Default: the .step lines.")] = None,
+    vary: Annotated[
+        list[str] | None,
+        option("--vary", "NAME=VALUES", "Such as C1=1p,2p,5p or rload=10:100:10. Default: the .step lines."),
+    ] = None,
     figure: Figures = None,
     plot: Picture = None,
 ) -> None:
@@ -25,20 +28,41 @@ def step(
     if plot:
         style.require_picture(plot)
     circuit = inputs.circuit(file)
-    values = {name: parsed("--vary", parse_range, text) for name, text in assignments("--vary", vary, "C1=1p,2p,5p").items()}
+    values = {
+        name: parsed("--vary", parse_range, text) for name, text in assignments("--vary", vary, "C1=1p,2p,5p").items()
+    }
     with progress_bar("stepping") as progress, inputs.executor() as executor:
-        steps = variants.step(circuit, inputs.f, inputs.pairs, inputs.references, values=values or None, threads=inputs.threads, executor=executor, progress=progress)
+        steps = variants.step(
+            circuit,
+            inputs.f,
+            inputs.pairs,
+            inputs.references,
+            values=values or None,
+            threads=inputs.threads,
+            executor=executor,
+            progress=progress,
+        )
     nports, nets = steps.s.shape[-1], list(steps)
     figures = [Figure.named(name) for name in figure or [f"S{min(nports, 2)}1"]]
     stepped = [Column(name, name, np.repeat(each, len(steps.f)), with_unit("")) for name, each in steps.values.items()]
     found = []
     for each in figures:
         results = np.concatenate([each.evaluate(net) for net in nets])
-        show = in_form("db") if each.decibels == 20 else (lambda gain: in_db(decibels(gain))) if each.decibels else with_unit(each.unit(nports))
+        show = (
+            in_form("db")
+            if each.decibels == 20
+            else (lambda gain: in_db(decibels(gain)))
+            if each.decibels
+            else with_unit(each.unit(nports))
+        )
         found.append(Column(each.name.lower(), each.name + " (dB)" * bool(each.decibels), results, show))
     if plot:
         style.save(plots.plot(nets, [each.name for each in figures], ax=style.new_axes()), plot, circuit._files)
     columns = [*stepped, frequency_column(np.tile(steps.f, len(steps))), *found]
-    document = {"f": steps.f, "values": dict(steps.values), "figures": {key: each.reshape(len(steps), -1) for key, each in as_mapping(found).items()}}
+    document = {
+        "f": steps.f,
+        "values": dict(steps.values),
+        "figures": {key: each.reshape(len(steps), -1) for key, each in as_mapping(found).items()},
+    }
     if not output.for_programs(document, columns):
         output.table(columns, "rows")

@@ -7,7 +7,9 @@ from ymatrix.report.columns import Column
 
 
 def subcircuits(
-    file: File, output: Output, encoding: Annotated[str | None, option("--encoding", "NAME", "The text encoding. Default: detected.")] = None
+    file: File,
+    output: Output,
+    encoding: Annotated[str | None, option("--encoding", "NAME", "The text encoding. Default: detected.")] = None,
 ) -> None:
     """List the subcircuits of a SPICE library, with their pins and parameters."""
     found = list_subcircuits(file, encoding=encoding)

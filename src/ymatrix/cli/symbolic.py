@@ -13,10 +13,21 @@ def symbolic(
     file: File,
     inputs: Inputs,
     output: Output,
-    to: Annotated[str, option("--to", "WHAT", "y (the default), z, s, h, g, abcd, indefinite, voltage, current, transducer, available, operating, z_in or z_out.")] = "y",
-    numeric: Annotated[list[str] | None, option("--numeric", "PATTERN", "Leave these elements as numbers, such as R1 or 'C*'.")] = None,
+    to: Annotated[
+        str,
+        option(
+            "--to",
+            "WHAT",
+            "y (the default), z, s, h, g, abcd, indefinite, voltage, current, transducer, available, operating, z_in or z_out.",
+        ),
+    ] = "y",
+    numeric: Annotated[
+        list[str] | None, option("--numeric", "PATTERN", "Leave these elements as numbers, such as R1 or 'C*'.")
+    ] = None,
     zs: Annotated[str | None, option("--zs", "Z", "The source impedance. Default: the symbol Z_S.")] = None,
-    zl: Annotated[str | None, option("--zl", "Z", "The load impedance, or open or short. Default: the symbol Z_L.")] = None,
+    zl: Annotated[
+        str | None, option("--zl", "Z", "The load impedance, or open or short. Default: the symbol Z_L.")
+    ] = None,
     latex: Annotated[bool, option("--latex", None, "LaTeX, and not plain text.")] = False,
 ) -> None:
     """Parameters and gains as formulas in s and the element names."""
@@ -27,13 +38,22 @@ def symbolic(
     if isinstance(result, sympy.MatrixBase):
         nodes, span = sorted(circuit.nodes, key=lambda node: node == "0"), range(result.rows)
         formulas = {
-            f"Y[{nodes[i]},{nodes[j]}]" if to == "indefinite" else "ABCD"[2 * i + j] if to == "abcd" else entry_name(to, i + 1, j + 1, result.rows): result[i, j]
+            f"Y[{nodes[i]},{nodes[j]}]"
+            if to == "indefinite"
+            else "ABCD"[2 * i + j]
+            if to == "abcd"
+            else entry_name(to, i + 1, j + 1, result.rows): result[i, j]
             for i in span
             for j in span
         }
     if output.is_for_people:
-        formulas = {name: each.xreplace({number: sympy.Float(number, 6) for number in each.atoms(sympy.Float)}) for name, each in formulas.items()}
+        formulas = {
+            name: each.xreplace({number: sympy.Float(number, 6) for number in each.atoms(sympy.Float)})
+            for name, each in formulas.items()
+        }
     texts = {name: sympy.latex(each) if latex else sympy.sstr(each, full_prec=False) for name, each in formulas.items()}
-    if not output.for_programs({"formulas": texts}, [Column("name", "", list(texts)), Column("formula", "", list(texts.values()))]):
+    if not output.for_programs(
+        {"formulas": texts}, [Column("name", "", list(texts)), Column("formula", "", list(texts.values()))]
+    ):
         for name, text in texts.items():
             print(one_line(f"{name} = {text}"))

@@ -18,11 +18,15 @@ def tolerance(
     file: File,
     inputs: Inputs,
     output: Output,
-    vary: Annotated[list[str] | None, option("--vary", "PATTERN=TOLERANCE", "Such as 'C*=5%' or L1=2%:normal. Repeat for more.")] = None,
+    vary: Annotated[
+        list[str] | None, option("--vary", "PATTERN=TOLERANCE", "Such as 'C*=5%' or L1=2%:normal. Repeat for more.")
+    ] = None,
     spec: Specs = None,
     draws: Annotated[int, option("--draws", "N", "How many boards. Default: 1000.")] = 1000,
     seed: Annotated[int, option("--seed", "N", "The same seed gives the same boards. Default: 1.")] = 1,
-    distribution: Annotated[str, option("--distribution", "NAME", "uniform (the default), or normal with the tolerance at 3 sigma.")] = "uniform",
+    distribution: Annotated[
+        str, option("--distribution", "NAME", "uniform (the default), or normal with the tolerance at 3 sigma.")
+    ] = "uniform",
     figure: Figures = None,
     plot: Picture = None,
 ) -> None:
@@ -62,13 +66,17 @@ def _envelope(result: MonteCarlo, names: list[str] | None) -> list[Column]:
     columns, nports = [frequency_column(result.f)], result.nominal.nports
     for figure in style.figures_of(result.nominal, names or [f"S{k + 1}1" for k in range(min(nports, 2))]):
         for label, sizes in zip(("nominal", "least", "most"), result.envelope(figure.name), strict=True):
-            columns.append(Column(f"{figure.name.lower()}_{label}_db", f"{figure.name} {label}", 2 * decibels(sizes), in_db))
+            columns.append(
+                Column(f"{figure.name.lower()}_{label}_db", f"{figure.name} {label}", 2 * decibels(sizes), in_db)
+            )
     return columns
 
 
 def _print_yield(result: MonteCarlo, output: Output) -> None:
     low, high = (f"{100 * bound:.{3 if result.draws <= 1000 else 5}g}" for bound in result.interval())
-    say(f"Yield {100 * result.pass_rate:.5g} %: {result.passed:,} of {result.draws:,} boards pass (95 % interval: {low} to {high} %).")
+    say(
+        f"Yield {100 * result.pass_rate:.5g} %: {result.passed:,} of {result.draws:,} boards pass (95 % interval: {low} to {high} %)."
+    )
     for outcome in result.outcomes:
         unit = " dB" * Specification.parse(outcome.spec).in_db
         values = [f"{name}={engineering(value).replace(' ', '')}" for name, value in outcome.values.items()]

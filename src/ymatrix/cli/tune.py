@@ -20,8 +20,13 @@ def tune(
     file: File,
     inputs: Inputs,
     output: Output,
-    target: Annotated[str | None, typer.Argument(metavar="[OUTPUT]", help="The tuned netlist to write.", show_default=False)] = None,
-    vary: Annotated[list[str] | None, option("--vary", "PATTERN[=LOW:HIGH]", "Such as 'L*' or C1=1p:10p. Default bounds: ten times up or down.")] = None,
+    target: Annotated[
+        str | None, typer.Argument(metavar="[OUTPUT]", help="The tuned netlist to write.", show_default=False)
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        option("--vary", "PATTERN[=LOW:HIGH]", "Such as 'L*' or C1=1p:10p. Default bounds: ten times up or down."),
+    ] = None,
     spec: Specs = None,
     fit: Annotated[str | None, option("--fit", "FILE", "Measured data to fit, in place of specifications.")] = None,
     to: Annotated[str, option("--to", "KIND", "The parameters to fit: s (the default), y or z.")] = "s",
@@ -32,7 +37,11 @@ def tune(
     """
     if not vary:
         raise InputError("say what may move, such as --vary 'C*' or --vary L1=1n:100n")
-    data = Inputs(where=inputs.where, interpolation=inputs.interpolation, unnormalized=inputs.unnormalized).network(fit) if fit else None
+    data = (
+        Inputs(where=inputs.where, interpolation=inputs.interpolation, unnormalized=inputs.unnormalized).network(fit)
+        if fit
+        else None
+    )
     if data:
         inputs.where, inputs.interpolation, inputs.unnormalized = None, None, False
     circuit, ranges = inputs.circuit(file), dict(map(_bounds, vary))
@@ -52,7 +61,13 @@ def tune(
         Column("value", "to", list(result.values.values()), with_unit("")),
     ]
     checks = [check._asdict() for check in result.checks]
-    document = {"met": result.met, "error": result.error, "parts": list(as_records(columns)), "at_bounds": result.at_bounds, "specs": checks}
+    document = {
+        "met": result.met,
+        "error": result.error,
+        "parts": list(as_records(columns)),
+        "at_bounds": result.at_bounds,
+        "specs": checks,
+    }
     if not output.for_programs(document, columns):
         _print(result, columns, target)
     return 0 if result.met else UNMET
@@ -69,11 +84,17 @@ def _print(result: tuning.Tuning, columns: list[Column], target: str | None) -> 
     if result.error is not None:
         say(f"The fit is off by {100 * result.error:.3g} % (RMS, each entry against its own size).")
     else:
-        say("All specifications are met." if result.met else "The specifications cannot be met: no values were found within the bounds. These come closest.")
+        say(
+            "All specifications are met."
+            if result.met
+            else "The specifications cannot be met: no values were found within the bounds. These come closest."
+        )
     print(f"\n{as_text(columns)}\n")
     for check in result.checks:
         unit = " dB" * Specification.parse(check.spec).in_db
-        say(f"{'ok' if check.margin >= 0 else 'FAILS'}: {check.spec}; at worst {check.level:.4g}{unit} at {hertz(check.f)}")
+        say(
+            f"{'ok' if check.margin >= 0 else 'FAILS'}: {check.spec}; at worst {check.level:.4g}{unit} at {hertz(check.f)}"
+        )
     if result.at_bounds:
         say(f"At a bound: {listing(result.at_bounds)}.")
     if target:

@@ -51,7 +51,9 @@ def select(groups: Mapping[Conditions, Item], where: Where, origin: Origin) -> I
     remaining = {conditions: {name.lower(): setting for name, setting in conditions} for conditions in groups}
     for name, wanted in (where or {}).items():
         if str(name).lower() not in names:
-            raise FileError(f"there is no bias or variable '{name}' to choose by{suggestion(str(name), names.values())}", origin)
+            raise FileError(
+                f"there is no bias or variable '{name}' to choose by{suggestion(str(name), names.values())}", origin
+            )
         settings = {key: each[name.lower()] for key, each in remaining.items() if name.lower() in each}
         asked = Setting.parse(wanted) if isinstance(wanted, str) else Setting(float(wanted))
         tests: list[Callable[[Setting], Any]] = [lambda setting: setting.value] if asked.scale == 1 else []
@@ -129,18 +131,25 @@ def ascending(f: Array, values: Sequence[Array], lines: Any, file: str | None) -
 def make_noise(f: Array, nfmin_db: Array, gamma: Array, rn: Array, z0: float, lines: Any, file: str | None) -> Noise:
     order = ascending(f, [nfmin_db, gamma, rn], lines, file)
     if (odd := np.flatnonzero((nfmin_db < -1e-9) | (abs(gamma) > 1 + 1e-9) | (rn < 0))).size:
-        warn("these noise data are not physical: NFmin or Rn is negative, or |Γopt| is above 1", Origin(file, int(lines[odd[0]])))
+        warn(
+            "these noise data are not physical: NFmin or Rn is negative, or |Γopt| is above 1",
+            Origin(file, int(lines[odd[0]])),
+        )
     try:
         return Noise(f[order], nfmin_db[order], gamma[order], rn[order], z0)
     except InputError as error:
         raise FileError(error.message, Origin(file, int(lines[0]))) from None
 
 
-def make_network(kind: str, f: Array, matrices: Array, z0: Any, lines: Any, file: str | None, **details: Any) -> Network:
+def make_network(
+    kind: str, f: Array, matrices: Array, z0: Any, lines: Any, file: str | None, **details: Any
+) -> Network:
     """`details` are the keywords of `Network.from_parameters`."""
     order = ascending(f, [matrices], lines, file)
     try:
-        return Network.from_parameters(kind, f[order], matrices[order], z0[order] if np.ndim(z0) == 2 else z0, **details)
+        return Network.from_parameters(
+            kind, f[order], matrices[order], z0[order] if np.ndim(z0) == 2 else z0, **details
+        )
     except InputError as error:
         raise FileError(error.message, Origin(file)) from None
 
@@ -156,15 +165,23 @@ def from_entries(entries: Mapping[tuple[str, int, int], Array], origin: Origin) 
         if len(places) == len(ports) ** 2 and min(map(min, places)) > 0:
             return kind, np.moveaxis(np.array([[entries[kind, i, j] for j in ports] for i in ports], complex), 2, 0)
         missing = [entry_name(kind, i, j, n) for i in ports[:40] for j in ports[:40] if (kind, i, j) not in entries]
-        faults.append(f"{listing(missing)} {'is' if len(missing) == 1 else 'are'} missing" if missing else "its ports must count from 1")
-    raise FileError(f"the network is incomplete: {faults[0]}" if faults else "there are no S, Y, Z or H parameters here", origin)
+        faults.append(
+            f"{listing(missing)} {'is' if len(missing) == 1 else 'are'} missing"
+            if missing
+            else "its ports must count from 1"
+        )
+    raise FileError(
+        f"the network is incomplete: {faults[0]}" if faults else "there are no S, Y, Z or H parameters here", origin
+    )
 
 
 def entry_name(kind: str, i: int, j: int, nports: int) -> str:
     return f"{kind.upper()}{i}{'_' if nports > 9 else ''}{j}"
 
 
-def from_variables(f: Array, variables: Mapping[str, Array], lines: Any, origin: Origin, z0: Any = 50, **details: Any) -> Network:
+def from_variables(
+    f: Array, variables: Mapping[str, Array], lines: Any, origin: Origin, z0: Any = 50, **details: Any
+) -> Network:
     """A network from (F,) arrays with names such as S[2,1], Y21 and PortZ[1], as CITI and MDIF have them."""
     entries, references = {}, {}
     for name, values in variables.items():

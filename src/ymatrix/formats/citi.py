@@ -29,7 +29,11 @@ class _Package:
 
 
 def parse_citi(text: str, file: str | None, where: Where) -> Network:
-    packages = [package for package in _packages(text, file) if any(re.fullmatch(_NETWORK_DATA, name) for name, *_ in package.data)]
+    packages = [
+        package
+        for package in _packages(text, file)
+        if any(re.fullmatch(_NETWORK_DATA, name) for name, *_ in package.data)
+    ]
     if not packages:
         raise FileError("there are no S, Y, Z or H parameters here", Origin(file))
     groups: dict[Conditions, tuple[_Package, int, tuple[int, ...]]] = {}
@@ -37,13 +41,23 @@ def parse_citi(text: str, file: str | None, where: Where) -> Network:
         names = [name for name, _ in package.variables]
         swept = next((k for k, name in enumerate(names) if name.lower().startswith("freq")), None)
         if swept is None or len(package.axes) != len(names) or len(package.blocks) != len(package.data):
-            fault = "frequency VAR" if swept is None else "list of values for a VAR" if len(package.axes) < len(names) else "block for each DATA"
+            fault = (
+                "frequency VAR"
+                if swept is None
+                else "list of values for a VAR"
+                if len(package.axes) < len(names)
+                else "block for each DATA"
+            )
             raise FileError(f"this package has no {fault}", package.origin)
         total = math.prod(count for _, count in package.variables)
         for line, rows in package.blocks:
             if len(rows) != total:
                 raise FileError(f"this block has {len(rows)} values, not {total}", Origin(file, line))
-        others = [[(name, Setting(value)) for value in _axis(package, k).tolist()] for k, name in enumerate(names) if k != swept]
+        others = [
+            [(name, Setting(value)) for value in _axis(package, k).tolist()]
+            for k, name in enumerate(names)
+            if k != swept
+        ]
         label = [("package", Setting(float(number)))] if len(packages) > 1 else []
         for index, settings in zip(np.ndindex(*map(len, others)), product(*others), strict=True):
             groups[*label, *package.constants, *settings] = package, swept, index
@@ -87,7 +101,11 @@ def _axis(package: _Package, k: int) -> Array:
 
 def _packages(text: str, file: str | None) -> list[_Package]:
     packages: list[_Package] = []
-    lines = ((number, body) for number, line in enumerate(text.split("\n"), 1) if (body := line.strip()) and body[0] not in "!#")
+    lines = (
+        (number, body)
+        for number, line in enumerate(text.split("\n"), 1)
+        if (body := line.strip()) and body[0] not in "!#"
+    )
     for number, line in lines:
         origin, (keyword, *words) = Origin(file, number), line.split()
         keyword = keyword.upper()

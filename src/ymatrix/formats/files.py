@@ -27,7 +27,9 @@ def read_bytes(path: str) -> bytes:
     try:
         status = os.stat(path)
         if not stat.S_ISREG(status.st_mode):
-            raise FileError("this is a folder" if stat.S_ISDIR(status.st_mode) else "this is not a regular file", Origin(path))
+            raise FileError(
+                "this is a folder" if stat.S_ISDIR(status.st_mode) else "this is not a regular file", Origin(path)
+            )
         limits.FILE_BYTES.check(status.st_size, Origin(path))
         with open(path, "rb") as file:
             return file.read()
@@ -43,7 +45,9 @@ def require_not_an_input(path: str, inputs: Iterable[str]) -> None:
     for source in inputs:
         with contextlib.suppress(OSError, ValueError):
             if os.path.samefile(path, source):
-                raise FileError("this is one of the inputs, so it will not be replaced; choose another name", Origin(path))
+                raise FileError(
+                    "this is one of the inputs, so it will not be replaced; choose another name", Origin(path)
+                )
 
 
 @contextlib.contextmanager

@@ -34,7 +34,9 @@ def from_skrf(other: Any) -> Network:
         raise InputError(f"expected a skrf.Network, not {type(other).__name__}")
     noise = chain_to_parameters(other.noise_freq.f, other.noise / _noise_unit(skrf)) if other.noisy else None
     names = other.port_names if len(set(other.port_names or ())) == other.nports else None
-    return Network.from_s(other.f, other.s, other.z0, waves=other.s_def, ports=names, noise=noise)._with(name=other.name or "")
+    return Network.from_s(other.f, other.s, other.z0, waves=other.s_def, ports=names, noise=noise)._with(
+        name=other.name or ""
+    )
 
 
 def to_pandas(net: Network, kind: str | None = None) -> Any:
@@ -50,7 +52,9 @@ def from_pandas(frame: Any, where: Where = None) -> Network:
     if any(frame.index.names):
         frame = frame.reset_index()
     heading = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
-    body = [["" if pandas.isna(value) else value for value in row] for row in frame.astype(object).itertuples(index=False)]
+    body = [
+        ["" if pandas.isna(value) else value for value in row] for row in frame.astype(object).itertuples(index=False)
+    ]
     return network_from_sheets({"": [heading, *body]}, None, where)
 
 

@@ -6,7 +6,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ymatrix.errors import FileError, Origin, excerpt
-from ymatrix.formats.assembly import Conditions, Setting, Where, from_pairs, from_variables, in_hertz, make_noise, select, to_number
+from ymatrix.formats.assembly import (
+    Conditions,
+    Setting,
+    Where,
+    from_pairs,
+    from_variables,
+    in_hertz,
+    make_noise,
+    select,
+    to_number,
+)
 from ymatrix.formats.touchstone.header import Options, normalisation, parse_options
 from ymatrix.network.arrays import Array
 from ymatrix.network.network import Network
@@ -23,7 +33,9 @@ class _Block:
 
     @property
     def has_network(self) -> bool:
-        return any(re.match(r"n[0-9]+_?[0-9]+x|[syzh]([(\[][0-9]+,|[0-9]{2}\b)", word) for word in self.heading)
+        return self.name != "ndata" and any(
+            re.match(r"n[0-9]+_?[0-9]+x|[syzh]([(\[][0-9]+,|[0-9]{2}\b)", word) for word in self.heading
+        )
 
     def columns(self) -> tuple[dict[str, Array], Array]:
         """The columns by name, and the line on which each row starts."""
@@ -39,22 +51,34 @@ class _Block:
             raise FileError("this block is empty, or its last row is cut short", self.origin)
         table, columns = np.array(values).reshape(-1, length), {}
         for word, width, start in zip(self.heading, widths, np.cumsum([0, *widths]), strict=False):
-            name = re.sub(r"\((real|complex|int|integer|[0-3])\)$", "", word) if not re.fullmatch(r"portz\(\d\)", word) else word
+            name = (
+                re.sub(r"\((real|complex|int|integer|[0-3])\)$", "", word)
+                if not re.fullmatch(r"portz\(\d\)", word)
+                else word
+            )
             columns[name] = table[:, start] if width == 1 else from_pairs("ri", table[:, start], table[:, start + 1])
         return columns, np.array(lines)
 
 
 def parse_mdif(text: str, file: str | None, where: Where) -> Network:
-    groups = {conditions: blocks for conditions, blocks in _groups(text, file).items() if any(block.has_network for block in blocks)}
+    groups = {
+        conditions: blocks
+        for conditions, blocks in _groups(text, file).items()
+        if any(block.has_network for block in blocks)
+    }
     if not groups:
         raise FileError("there are no S, Y, Z or H parameters here", Origin(file))
     blocks = select(groups, where, Origin(file))
     block, *others = (block for block in blocks if block.has_network)
     if others:
-        raise FileError("this block has the same VAR values as an earlier one, so they cannot be told apart", others[0].origin)
+        raise FileError(
+            "this block has the same VAR values as an earlier one, so they cannot be told apart", others[0].origin
+        )
     columns, lines = block.columns()
     f = _frequencies(block, columns)
-    if not (pairs := [found for name in columns if (found := re.fullmatch(r"n(?:([0-9])([0-9])|([0-9]+)_([0-9]+))x", name))]):
+    if not (
+        pairs := [found for name in columns if (found := re.fullmatch(r"n(?:([0-9])([0-9])|([0-9]+)_([0-9]+))x", name))]
+    ):
         if any(re.match(r"[syzh][(\[0-9]", name) and not np.iscomplexobj(values) for name, values in columns.items()):
             raise FileError("the parameters are marked as real, so their phase is missing", block.origin)
         return from_variables(f, columns, lines, block.origin, block.options.references[0] if block.options else 50)
@@ -73,7 +97,9 @@ def parse_mdif(text: str, file: str | None, where: Where) -> Network:
 
 def _required_options(block: _Block) -> Options:
     if block.options is None:
-        raise FileError("this block has no option line, such as '# GHz S MA R 50', so its units are not known", block.origin)
+        raise FileError(
+            "this block has no option line, such as '# GHz S MA R 50', so its units are not known", block.origin
+        )
     return block.options
 
 
@@ -89,8 +115,19 @@ def _noise(block: _Block, inherited: Options) -> Noise:
     columns, lines = block.columns()
     if missing := {"nfmin", "n11x", "n11y", "rn"} - columns.keys():
         raise FileError(f"the noise block has no {min(missing)}", block.origin)
-    r, (nfmin, first, second, rn) = options.references[0].real, (columns[name].real for name in ("nfmin", "n11x", "n11y", "rn"))
-    return make_noise(_frequencies(block, columns), nfmin, from_pairs(options.form, first, second), rn * r, r, lines, block.origin.file)
+    r, (nfmin, first, second, rn) = (
+        options.references[0].real,
+        (columns[name].real for name in ("nfmin", "n11x", "n11y", "rn")),
+    )
+    return make_noise(
+        _frequencies(block, columns),
+        nfmin,
+        from_pairs(options.form, first, second),
+        rn * r,
+        r,
+        lines,
+        block.origin.file,
+    )
 
 
 def _groups(text: str, file: str | None) -> dict[Conditions, list[_Block]]:

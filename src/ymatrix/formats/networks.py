@@ -33,7 +33,9 @@ def format_of(path: str, data: bytes, encoding: str | None = None) -> str:
         return "touchstone"
     head = normalize(decode(data, Origin(path), encoding)[0][:_HEAD])
     if re.match(r"<Qucs |# Qucs\b|Version 4\s+SHEET", head):
-        raise FileError("Qucs files and LTspice schematics are not read; export a SPICE netlist or a Touchstone file", Origin(path))
+        raise FileError(
+            "Qucs files and LTspice schematics are not read; export a SPICE netlist or a Touchstone file", Origin(path)
+        )
     if suffix in _NETLIST_EXTENSIONS:
         return "netlist"
     head = "\n".join(line.strip() for line in head.split("\n"))
@@ -90,7 +92,13 @@ def parse_table(text: str, where: Where = None) -> Network:
 
 
 def write(
-    net: Network, path: PathLike, kind: str | None = None, *, form: str = "ri", version: int | None = None, noise: bool = True
+    net: Network,
+    path: PathLike,
+    kind: str | None = None,
+    *,
+    form: str = "ri",
+    version: int | None = None,
+    noise: bool = True,
 ) -> None:
     """Write Touchstone (.s2p, .y4p, .ts and so on), .csv or .xlsx, by the name. The file appears whole or not at all.
 
@@ -102,13 +110,17 @@ def write(
     file = as_path(path)
     suffix = extension(file)
     if suffix not in (".csv", ".xlsx") and not re.fullmatch(_TOUCHSTONE_EXTENSION, suffix):
-        raise FileError(f"the name must end in .s{net.nports}p, .y{net.nports}p or the like, or in .ts, .csv or .xlsx", Origin(file))
+        raise FileError(
+            f"the name must end in .s{net.nports}p, .y{net.nports}p or the like, or in .ts, .csv or .xlsx", Origin(file)
+        )
     listed = net.noise if noise else None
     with replacing(file, net._files) as output:
         if suffix in (".csv", ".xlsx"):
             from ymatrix.formats.table import workbook, writer
 
-            (writer.write_csv if suffix == ".csv" else workbook.write_sheet)(writer.table_columns(net, kind, form, listed), output)
+            (writer.write_csv if suffix == ".csv" else workbook.write_sheet)(
+                writer.table_columns(net, kind, form, listed), output
+            )
         else:
             from ymatrix.formats.touchstone.writer import touchstone_pieces
 

@@ -38,7 +38,10 @@ def decode(data: bytes, origin: Origin, encoding: str | None = None) -> tuple[st
             raise FileError(f"the file is not valid {encoding} text; it may have been cut short", origin) from None
         text, encoding = _decode_legacy(data.removeprefix(codecs.BOM_UTF8))
     if "\0" in text and "\0" in (text := text.rstrip("\0")):
-        raise FileError("this is not a text file: it holds zero bytes", Origin(origin.file, text.count("\n", 0, text.index("\0")) + 1))
+        raise FileError(
+            "this is not a text file: it holds zero bytes",
+            Origin(origin.file, text.count("\n", 0, text.index("\0")) + 1),
+        )
     return text, encoding or "utf-8"
 
 

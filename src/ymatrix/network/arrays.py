@@ -68,7 +68,9 @@ def compact(array: Array) -> Array:
 
 
 def same_grid(a: Array, b: Array) -> bool:
-    return a is b or (len(a) == len(b) and (a.tobytes() == b.tobytes() or bool((abs(a - b) <= SAME_FREQUENCY * a).all())))
+    return a is b or (
+        len(a) == len(b) and (a.tobytes() == b.tobytes() or bool((abs(a - b) <= SAME_FREQUENCY * a).all()))
+    )
 
 
 def adjoint(matrices: Array) -> Array:

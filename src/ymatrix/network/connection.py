@@ -73,7 +73,9 @@ def deembed(total: Network, left: Network | None = None, right: Network | None =
         total = _remove(total, fixtures[0], np.arange(total.nports), np.arange(left.nports))
     if right is not None:
         half = right.nports // 2
-        total = _remove(total, fixtures[-1], np.roll(np.arange(total.nports), half), np.roll(np.arange(right.nports), half))
+        total = _remove(
+            total, fixtures[-1], np.roll(np.arange(total.nports), half), np.roll(np.arange(right.nports), half)
+        )
     return total
 
 

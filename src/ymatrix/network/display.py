@@ -38,7 +38,9 @@ def _tables(f: Array, matrices: Array, names: Sequence[str], units: Array) -> tu
         rows = [[hertz(f[k]), *names[: len(span)]]]
         for i in span:
             whole = abs(matrices[k, i]).max() * 1e-3 if (units == units[0, 0]).all() else None
-            rows.append([names[i], *(complex_text(matrices[k, i, j], UNIT_NAMES[units[i, j]], whole=whole) for j in span)])
+            rows.append(
+                [names[i], *(complex_text(matrices[k, i, j], UNIT_NAMES[units[i, j]], whole=whole) for j in span)]
+            )
         tables.append(rows)
     parts = [(len(shown), len(f), "frequencies"), (len(span), len(names), "rows and columns")]
     left_out = " and ".join(f"{some} of {total:,} {what}" for some, total, what in parts if some < total)

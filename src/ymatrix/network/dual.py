@@ -58,7 +58,9 @@ class Dual(NDArrayOperatorsMixin):
         if function is np.conjugate:
             return self._mapped(np.conjugate)
         if function is np.absolute:
-            turn = np.conjugate(self.value) / np.where(result == 0, np.nan if np.iscomplexobj(self.value) else 1, result)
+            turn = np.conjugate(self.value) / np.where(
+                result == 0, np.nan if np.iscomplexobj(self.value) else 1, result
+            )
             return Dual(result, {name: np.real(turn * slope) for name, slope in self.slopes.items()})
         if function not in _PARTIALS:  # comparisons and roundings are flat
             return result
@@ -111,4 +113,6 @@ def apply(name: str, *arguments: Any) -> Any:
 def where(condition: Any, yes: Any, no: Any) -> Any:
     value = np.where(condition, plain(yes), plain(no))[()]
     a, b = slopes_of(yes), slopes_of(no)
-    return Dual(value, {name: np.where(condition, a.get(name, 0), b.get(name, 0)) for name in a | b}) if a or b else value
+    return (
+        Dual(value, {name: np.where(condition, a.get(name, 0), b.get(name, 0)) for name in a | b}) if a or b else value
+    )

@@ -49,7 +49,9 @@ class Figure(NamedTuple):
         word = _ALIASES.get(word, word)
         if word in _FORMULAS or word == "mu":
             return cls(_FORMULAS[word].name if word in _FORMULAS else word, word)
-        if entry := re.fullmatch(r"([syzhg])(?:([1-9])([1-9])|[(\[]?([1-9][0-9]{0,4})[,_]([1-9][0-9]{0,4})[)\]]?)", word):
+        if entry := re.fullmatch(
+            r"([syzhg])(?:([1-9])([1-9])|[(\[]?([1-9][0-9]{0,4})[,_]([1-9][0-9]{0,4})[)\]]?)", word
+        ):
             return cls(word.upper(), entry[1], tuple(int(number) - 1 for number in entry.groups()[1:] if number))
         if port := re.fullmatch(r"vswr([1-9][0-9]{0,4})?", word):
             return cls(word.upper(), "vswr", (int(port[1] or 1) - 1,) * 2)

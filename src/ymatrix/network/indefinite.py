@@ -94,7 +94,9 @@ class Indefinite:
             group = _next_to_go(table, going)
             inner, kept = table[:, group], ~group
             columns = np.append(kept, True)
-            x, failed = linear.solve_observed(inner[:, :, :-1][:, :, group], inner[:, :, columns], table[:, kept, :-1][:, :, group])
+            x, failed = linear.solve_observed(
+                inner[:, :, :-1][:, :, group], inner[:, :, columns], table[:, kept, :-1][:, :, group]
+            )
             if failed.any():
                 node = names[int(np.argmax(group))]
                 raise CircuitError(

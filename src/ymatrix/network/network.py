@@ -61,7 +61,11 @@ class Network:
         noise: Noise | None = None,
     ) -> Self:
         """`matrices` is (F, N, N), or (N, N) for all of f. `z0` is one value, one for each port, or (F, N)."""
-        kind, waves, f = choose("kind", kind, parameters.KINDS), choose("waves", waves, parameters.WAVES), as_frequencies(f)
+        kind, waves, f = (
+            choose("kind", kind, parameters.KINDS),
+            choose("waves", waves, parameters.WAVES),
+            as_frequencies(f),
+        )
         matrices = _as_matrices(kind, f, matrices)
         n = matrices.shape[1]
         if noise is not None and (n != 2 or not isinstance(noise, Noise)):

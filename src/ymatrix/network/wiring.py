@@ -55,7 +55,9 @@ def scatter(f: Array, s: Array, inner: Array, outer: Array) -> tuple[Array, Arra
     junction[abs(junction) < 1e-14] = 0
     back, feed, leave, bypass = junction[:n, :n], junction[:n, n:], junction[n:, :n], junction[n:, n:]
     fed = s @ feed
-    gain, failed = linear.solve_observed((np.eye(n) - s @ back).mT, leave.T, fed.mT, (np.eye(n) + abs(s) @ abs(back)).mT)
+    gain, failed = linear.solve_observed(
+        (np.eye(n) - s @ back).mT, leave.T, fed.mT, (np.eye(n) + abs(s) @ abs(back)).mT
+    )
     if failed.any():
         raise no_single_answer(f[failed])
     return bypass + gain.mT @ fed, gain.mT

@@ -28,7 +28,15 @@ class Table(NamedTuple):
 
 
 class Analysis:
-    def __init__(self, net: Network, kind: str = "s", form: str | None = None, zs: Any = None, zl: Any = None, tolerance: float | None = None) -> None:
+    def __init__(
+        self,
+        net: Network,
+        kind: str = "s",
+        form: str | None = None,
+        zs: Any = None,
+        zl: Any = None,
+        tolerance: float | None = None,
+    ) -> None:
         self.net, self.kind, self.frequencies = net, kind.lower(), frequency_column(net.f)
         self.form = form or ("db" if self.kind in WAVE_KINDS else "ri")
         self.zs, self.zl = zs, zl
@@ -47,7 +55,14 @@ class Analysis:
         for i, j in np.ndindex(min(n, most_ports or n), min(n, most_ports or n)):
             name, unit = entry_name(self.kind, i + 1, j + 1, n), UNIT_NAMES[units[i, j]]
             heading = "ABCD"[2 * i + j] if self.kind == "abcd" else name
-            columns.append(Column(name.lower(), heading + " (dB)" * (self.form == "db" and not unit), self.matrices[:, i, j], in_form(self.form, unit)))
+            columns.append(
+                Column(
+                    name.lower(),
+                    heading + " (dB)" * (self.form == "db" and not unit),
+                    self.matrices[:, i, j],
+                    in_form(self.form, unit),
+                )
+            )
         return Table(f"{self.kind.upper()} parameters", columns, f"{self.undefined}." if self.undefined else "")
 
     def figures(self, most_ports: int | None = None) -> list[Table]:
@@ -56,7 +71,9 @@ class Analysis:
             tables += self._two_port()
         found = self.properties
         columns = [Column(name, name, getattr(found, name), yes_or_no) for name in _PROPERTIES]
-        columns += [Column(f"{name}_margin", f"{name} margin", getattr(found, f"{name}_margin"), number) for name in _PROPERTIES]
+        columns += [
+            Column(f"{name}_margin", f"{name} margin", getattr(found, f"{name}_margin"), number) for name in _PROPERTIES
+        ]
         return [*tables, Table(f"Properties, to within {found.tolerance:g} in S", columns, is_brief=False)]
 
     def _ports(self, most: int | None) -> list[Table]:
@@ -69,15 +86,29 @@ class Analysis:
         columns += [Column(f"port{k + 1}_vswr", f"VSWR {name}", ratios[:, k], number) for k, name in ports]
         more = [Column(f"port{k + 1}_return_loss_db", f"RL {name} (dB)", losses[:, k], in_db) for k, name in ports]
         if net.f[0] < net.f[-1]:
-            more.append(Column("group_delay", f"S{min(net.nports, 2)}1 delay", group_delay(net)[:, min(net.nports, 2) - 1, 0], with_unit("s")))
-        title = "Port impedance" if net.nports == 1 else "Port impedances, with the other ports loaded by their references"
+            more.append(
+                Column(
+                    "group_delay",
+                    f"S{min(net.nports, 2)}1 delay",
+                    group_delay(net)[:, min(net.nports, 2) - 1, 0],
+                    with_unit("s"),
+                )
+            )
+        title = (
+            "Port impedance" if net.nports == 1 else "Port impedances, with the other ports loaded by their references"
+        )
         return [Table(title, columns), Table("Return loss and group delay", more, is_brief=False)]
 
     def _two_port(self) -> list[Table]:
         net = self.net
         if np.isnan(net.to("s", "nan")).any():
             return []
-        gain, stable, most, matched = gains(net, self.zs, self.zl), stability(net, self.zs, self.zl), max_gain(net), conjugate_match(net)
+        gain, stable, most, matched = (
+            gains(net, self.zs, self.zl),
+            stability(net, self.zs, self.zl),
+            max_gain(net),
+            conjugate_match(net),
+        )
         is_active, is_loaded = not self.properties.passive.all(), self.zs is not None or self.zl is not None
         ends = f"from {self._termination(0, self.zs)} into {self._termination(1, self.zl)}"
 
@@ -122,7 +153,11 @@ class Analysis:
 
     def _termination(self, port: int, given: Any) -> str:
         z = compact(self.net.z0[:, port]) if given is None else given
-        return complex_text(complex(np.ravel(z)[0]), "Ω") if np.size(z) == 1 and not isinstance(z, Network) else ("its source", "its load")[port]
+        return (
+            complex_text(complex(np.ravel(z)[0]), "Ω")
+            if np.size(z) == 1 and not isinstance(z, Network)
+            else ("its source", "its load")[port]
+        )
 
     def _noise(self, is_active: bool) -> Table:
         net = self.net
@@ -132,7 +167,11 @@ class Analysis:
         listed = np.full((3, len(net.f)), np.nan, complex)
         if noise := noise_parameters(net):
             places = locate(noise.f, net.f)
-            listed = np.where((places.lower == places.upper) & ~places.outside, np.array([noise.nfmin_db, noise.rn, noise.z_opt])[:, places.lower], np.nan)
+            listed = np.where(
+                (places.lower == places.upper) & ~places.outside,
+                np.array([noise.nfmin_db, noise.rn, noise.z_opt])[:, places.lower],
+                np.nan,
+            )
         columns = [
             Column("noise_figure_db", "NF (dB)", figure, in_db),
             Column("nfmin_db", "NFmin (dB)", listed[0].real, in_db),

@@ -33,7 +33,13 @@ def in_db(value: float) -> str:
 
 
 def with_unit(unit: str) -> Callable[[Any], str]:
-    return lambda value: complex_text(value, unit) if isinstance(value, complex) else engineering(value, unit) if math.isfinite(value) else number(value)
+    return lambda value: (
+        complex_text(value, unit)
+        if isinstance(value, complex)
+        else engineering(value, unit)
+        if math.isfinite(value)
+        else number(value)
+    )
 
 
 def yes_or_no(value: bool) -> str:
@@ -46,7 +52,13 @@ def in_form(form: str, unit: str = "") -> Callable[[complex], str]:
     def polar(value: complex) -> str:
         if np.isnan(value):
             return "-"
-        size = in_db(20 * math.log10(abs(value)) if value else -math.inf) if form == "db" and not unit else with_unit(unit)(abs(value)) if unit else number(abs(value))
+        size = (
+            in_db(20 * math.log10(abs(value)) if value else -math.inf)
+            if form == "db" and not unit
+            else with_unit(unit)(abs(value))
+            if unit
+            else number(abs(value))
+        )
         return f"{size} ∠{round(float(np.angle(value, deg=True)), 1) + 0.0:6.1f}°"
 
     return (lambda value: complex_text(value, unit)) if form == "ri" else polar
@@ -63,7 +75,10 @@ def some_rows(count: int, most: int = MOST_ROWS, shown: int = SUMMARY_ROWS) -> A
 def cells(columns: Sequence[Column], rows: Array | None = None) -> list[list[str]]:
     """For each column, its heading and then its values as text."""
     return [
-        [one_line(column.heading), *(one_line(column.show(column.values[k])) for k in (range(len(column.values)) if rows is None else rows))]
+        [
+            one_line(column.heading),
+            *(one_line(column.show(column.values[k])) for k in (range(len(column.values)) if rows is None else rows)),
+        ]
         for column in columns
     ]
 

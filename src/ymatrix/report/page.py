@@ -24,7 +24,9 @@ _MOST_ROWS = 201
 _MOST_PORTS = 8
 
 
-def write_report(net: Network, path: PathLike, *, title: str | None = None, kind: str = "s", zs: Any = None, zl: Any = None) -> None:
+def write_report(
+    net: Network, path: PathLike, *, title: str | None = None, kind: str = "s", zs: Any = None, zl: Any = None
+) -> None:
     """The verdict, charts and tables on a page that needs no network, no scripts and no other file."""
     jinja2 = require("jinja2", "a report")
     analysis, rows = Analysis(net, kind, zs=zs, zl=zl), some_rows(len(net.f), _MOST_ROWS, _MOST_ROWS)
@@ -32,7 +34,9 @@ def write_report(net: Network, path: PathLike, *, title: str | None = None, kind
         (table, list(zip(*cells([analysis.frequencies, *table.columns], rows), strict=True)))
         for table in (analysis.parameters(_MOST_PORTS), *analysis.figures(_MOST_PORTS))
     ]
-    left_out = [f"{len(rows)} of the {len(net.f):,} frequencies"] * (len(rows) < len(net.f)) + [f"the first {_MOST_PORTS} ports"] * (net.nports > _MOST_PORTS)
+    left_out = [f"{len(rows)} of the {len(net.f):,} frequencies"] * (len(rows) < len(net.f)) + [
+        f"the first {_MOST_PORTS} ports"
+    ] * (net.nports > _MOST_PORTS)
     template = resources.files(__package__).joinpath("page.html").read_text("utf-8")
     page = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(template).render(
         title=title or net.name or "Network", analysis=analysis, net=net, tables=tables, left_out=left_out, version=__version__,
@@ -60,7 +64,10 @@ def _charts(analysis: Analysis) -> Iterator[tuple[str, Any]]:
     yield "Reflections", smith.plot_smith(net, ax=new_axes(is_round=True))
     if net.nports == 2 and len(risky := net.f[~stability(net).unconditional & ~analysis.properties.passive]):
         spots = net.interpolate(risky[some_rows(len(risky), 3, 3)])
-        yield "Sources and loads that can oscillate (shaded)", smith.plot_circles([stability_circles(spots, plane) for plane in PLANES], ax=new_axes(is_round=True))
+        yield (
+            "Sources and loads that can oscillate (shaded)",
+            smith.plot_circles([stability_circles(spots, plane) for plane in PLANES], ax=new_axes(is_round=True)),
+        )
 
 
 def _embedded(ax: Any) -> str:

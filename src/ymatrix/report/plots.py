@@ -12,19 +12,47 @@ from ymatrix.network.figures import Figure
 from ymatrix.network.network import Network
 from ymatrix.network.noise import noise_figure_or_nan, noise_parameters, why_unknown
 from ymatrix.network.properties import group_delay
-from ymatrix.report.style import COLOURS, GRID, Entries, Networks, as_list, axes_or_new, figures_of, finish, literal, styled, titled
+from ymatrix.report.style import (
+    COLOURS,
+    GRID,
+    Entries,
+    Networks,
+    as_list,
+    axes_or_new,
+    figures_of,
+    finish,
+    literal,
+    styled,
+    titled,
+)
 
 if TYPE_CHECKING:
     from ymatrix.study.tolerance import MonteCarlo
 
-PARTS = {"db": "Magnitude (dB)", "magnitude": "Magnitude", "phase": "Phase (°)", "real": "Real part", "imag": "Imaginary part", "delay": "Group delay"}
+PARTS = {
+    "db": "Magnitude (dB)",
+    "magnitude": "Magnitude",
+    "phase": "Phase (°)",
+    "real": "Real part",
+    "imag": "Imaginary part",
+    "delay": "Group delay",
+}
 
 _DEPTH_DB = 140  # below this, a trace shows only rounding or a perfect null
 
 Traces = dict[str, tuple[Array, Array]]
 
 
-def plot(networks: Networks, entries: Entries = None, part: str | None = None, *, zs: Any = None, zl: Any = None, log: bool | None = None, ax: Any = None) -> Any:
+def plot(
+    networks: Networks,
+    entries: Entries = None,
+    part: str | None = None,
+    *,
+    zs: Any = None,
+    zl: Any = None,
+    log: bool | None = None,
+    ax: Any = None,
+) -> Any:
     """Figures such as "S21", "Y11" or "Zin" over frequency.
 
     `part` is "db", "magnitude", "phase", "real", "imag" or "delay"; by default dB, unless the figure has a unit.
@@ -34,7 +62,14 @@ def plot(networks: Networks, entries: Entries = None, part: str | None = None, *
     part = choose("part", part or ("db" if all(figure.decibels for figure in first) else "magnitude"), PARTS)
     units = {figure.unit(nets[0].nports) for figure in first}
     unit = "s" if part == "delay" else units.pop() if len(units) == 1 and part not in ("db", "phase") else ""
-    ax = _draw(nets, lambda net: {figure.name: (net.f, _part(net, figure, figure.evaluate(net, zs, zl), part)) for figure in figures_of(net, entries)}, ax)
+    ax = _draw(
+        nets,
+        lambda net: {
+            figure.name: (net.f, _part(net, figure, figure.evaluate(net, zs, zl), part))
+            for figure in figures_of(net, entries)
+        },
+        ax,
+    )
     if part == "db":
         _limit_depth(ax)
     elif part == "magnitude" and unit and ax.dataLim.y1 > 100 * ax.dataLim.y0 > 0:
@@ -108,16 +143,29 @@ def plot_envelope(result: "MonteCarlo", entries: Entries = None, *, log: bool | 
     """The nominal |S| of a Monte Carlo run, the band that all its draws lie in, and the limits that they had to meet."""
     net, ax = result.nominal, axes_or_new(ax)
     specs = [spec for spec in result._study.specs if spec.figure.family == "s"]
-    figures = list(dict.fromkeys(spec.figure for spec in specs)) if entries is None and specs else figures_of(net, entries)
+    figures = (
+        list(dict.fromkeys(spec.figure for spec in specs)) if entries is None and specs else figures_of(net, entries)
+    )
     for k, figure in enumerate(figures):
         colour = COLOURS[k % len(COLOURS)]
         nominal, least, most = (2 * decibels(np.maximum(sizes, 1e-30)) for sizes in result.envelope(figure.name))
-        ax.fill_between(net.f, least, most, color=colour, alpha=0.25, linewidth=0, label=f"{figure.name}, {result.draws:,} draws")
+        ax.fill_between(
+            net.f, least, most, color=colour, alpha=0.25, linewidth=0, label=f"{figure.name}, {result.draws:,} draws"
+        )
         ax.plot(net.f, nominal, color=colour, label=f"{figure.name}, nominal")
         for spec in specs:
             if spec.figure.ports == figure.ports:
                 band, level = net.f[spec.points(net.f)[[0, -1]]], spec.limit if spec.in_db else 2 * decibels(spec.limit)
-                ax.plot(band, [level] * 2, color="black", linestyle="--", linewidth=1.2, marker="^" if spec.at_least else "v", markersize=5, label=literal(spec.text))
+                ax.plot(
+                    band,
+                    [level] * 2,
+                    color="black",
+                    linestyle="--",
+                    linewidth=1.2,
+                    marker="^" if spec.at_least else "v",
+                    markersize=5,
+                    label=literal(spec.text),
+                )
     return finish(_limit_depth(ax, 80), [net], "Magnitude (dB)", log=log)
 
 
@@ -128,7 +176,12 @@ def _part(net: Network, figure: Figure, values: Array, part: str) -> Array:
         return group_delay(net)[:, figure.ports[0], figure.ports[1]]
     if part == "db":
         return decibels(abs(values)) * (figure.decibels or 20) / 10
-    return {"magnitude": figure.level(values, False), "phase": np.angle(values, deg=True), "real": values.real, "imag": values.imag}[part]
+    return {
+        "magnitude": figure.level(values, False),
+        "phase": np.angle(values, deg=True),
+        "real": values.real,
+        "imag": values.imag,
+    }[part]
 
 
 def _draw(nets: list[Network], traces_of: Callable[[Network], Traces], ax: Any) -> Any:
@@ -136,8 +189,14 @@ def _draw(nets: list[Network], traces_of: Callable[[Network], Traces], ax: Any) 
     for traces, styles in zip(every, styled(nets, [list(traces) for traces in every]), strict=True):
         for (x, y), style in zip(traces.values(), styles, strict=True):
             if (finite := np.isfinite(y)).any():
-                lone = finite & ~np.pad(finite[1:], (0, 1)) & ~np.pad(finite[:-1], (1, 0))  # a line would not show these
-                ax.plot(x, np.where(finite, y, np.nan), **style | ({"marker": "o", "markevery": lone} if lone.any() and not style["marker"] else {}))
+                lone = (
+                    finite & ~np.pad(finite[1:], (0, 1)) & ~np.pad(finite[:-1], (1, 0))
+                )  # a line would not show these
+                ax.plot(
+                    x,
+                    np.where(finite, y, np.nan),
+                    **style | ({"marker": "o", "markevery": lone} if lone.any() and not style["marker"] else {}),
+                )
     return ax
 
 

@@ -25,7 +25,14 @@ _CHART = "smith chart"
 _MOST_CIRCLES = 12
 
 
-def plot_smith(networks: Networks = (), entries: Entries = None, *, grid: str = "impedance", markers: Iterable[float] | None = None, ax: Any = None) -> Any:
+def plot_smith(
+    networks: Networks = (),
+    entries: Entries = None,
+    *,
+    grid: str = "impedance",
+    markers: Iterable[float] | None = None,
+    ax: Any = None,
+) -> Any:
     """Reflections on an "impedance" or "admittance" grid, or "both". `markers` are frequencies; by default, the ends.
 
     All networks are drawn for the references of the first.
@@ -39,7 +46,9 @@ def plot_smith(networks: Networks = (), entries: Entries = None, *, grid: str = 
         nets = [nets[0], *(net.renormalize(z0[0] if net.nports == z0.size else z0[0, 0]) for net in nets[1:])]
     every = [figures_of(net, entries, reflections=True) for net in nets]
     marked = None if markers is None else np.sort(np.atleast_1d(np.array(markers, float)))
-    for net, figures, styles in zip(nets, every, styled(nets, [[figure.name for figure in each] for each in every]), strict=True):
+    for net, figures, styles in zip(
+        nets, every, styled(nets, [[figure.name for figure in each] for each in every]), strict=True
+    ):
         at = np.unique(net.f[[0, -1]]) if marked is None else marked
         spots = net.interpolate(as_frequencies(at)) if len(at) else None
         for figure, style in zip(figures, styles, strict=True):
@@ -59,20 +68,37 @@ def plot_circles(circles: Circles | Iterable[Circles], *, ax: Any = None) -> Any
     disc = patches.Circle((0, 0), 1, transform=ax.transData)
     for family in [circles] if isinstance(circles, Circles) else circles:
         if len(family.f) > _MOST_CIRCLES:
-            raise InputError(f"{len(family.f)} circles would hide each other; interpolate the network to a few frequencies first")
+            raise InputError(
+                f"{len(family.f)} circles would hide each other; interpolate the network to a few frequencies first"
+            )
         colour = COLOURS[sum(not line.get_label().startswith("_") for line in ax.lines) % len(COLOURS)]
         label = family.label + (f", {engineering(family.f[0], 'Hz')}" if len(family.f) == 1 else "")
-        for f, centre, radius, safe_inside in zip(family.f, family.centre, family.radius, family.safe_inside, strict=True):
+        for f, centre, radius, safe_inside in zip(
+            family.f, family.centre, family.radius, family.safe_inside, strict=True
+        ):
             if not np.isfinite(radius):
                 continue
             # A huge circle crosses the chart in a short arc, so its points crowd toward the chart.
             turn = np.linspace(-1, 1, 721)
             ring = centre - radius * np.exp(1j * (np.angle(centre) + np.pi * (turn**3 if radius > 3 else turn)))
-            ax.plot(ring.real, ring.imag, color=colour, linewidth=1.2, linestyle="--" if family.plane == "source" else "-", label=literal(label) or None, scalex=False, scaley=False)[0].set_clip_path(disc)
+            ax.plot(
+                ring.real,
+                ring.imag,
+                color=colour,
+                linewidth=1.2,
+                linestyle="--" if family.plane == "source" else "-",
+                label=literal(label) or None,
+                scalex=False,
+                scaley=False,
+            )[0].set_clip_path(disc)
             label = ""
             if family.label.endswith("stability"):
-                shaded = np.concatenate([ring, (abs(centre) + radius + 2) * _TURN[::-1], ring[-1:]]) if safe_inside else ring
-                ax.add_artist(patches.Polygon(np.column_stack([shaded.real, shaded.imag]), color=colour, alpha=0.12, linewidth=0)).set_clip_path(disc)
+                shaded = (
+                    np.concatenate([ring, (abs(centre) + radius + 2) * _TURN[::-1], ring[-1:]]) if safe_inside else ring
+                )
+                ax.add_artist(
+                    patches.Polygon(np.column_stack([shaded.real, shaded.imag]), color=colour, alpha=0.12, linewidth=0)
+                ).set_clip_path(disc)
             if len(family.f) > 1 and abs(ring[360]) < 1:
                 _mark(ax, ring[360], engineering(f, "Hz"), colour)
     return titled(ax, [], **_LEGEND)
@@ -88,7 +114,10 @@ def _reflection(net: Network, figure: Any) -> Array:
 def _mark(ax: Any, point: complex, text: str, colour: str) -> None:
     """The label goes on whichever side no other label has taken."""
     ax.plot(point.real, point.imag, "o", color=colour, markersize=5, markeredgecolor="white", zorder=5)
-    crowd = sum(abs(complex(*other.xy) - point) < 0.2 for other in ax.texts if hasattr(other, "xy"))
+    distances = [(abs(complex(*other.xy) - point), other.get_text()) for other in ax.texts if hasattr(other, "xy")]
+    if any(distance < 0.03 and label == text for distance, label in distances):
+        return
+    crowd = sum(distance < 0.2 for distance, _ in distances)
     side = -1 if point.real > 0.6 else 1
     ax.annotate(
         text, (point.real, point.imag), (5 * side, (5, -11, 15, -21)[crowd % 4]), textcoords="offset points", fontsize=8, color=colour,
@@ -125,10 +154,32 @@ def _grid(ax: Any, side: int, colour: str, labelled: bool, fine: bool) -> None:
     spread = np.tan(np.linspace(0, np.pi / 2, 200))
     for value in _LABELLED + _FINE * fine:
         along = np.concatenate([-spread[::-1], spread])
-        for line in (value + 1j * (1 + value) * along, (1 + value) * spread + 1j * value, (1 + value) * spread - 1j * value):
-            ax.plot(place(line).real, place(line).imag, color=colour, linewidth=0.7 if value in _LABELLED else 0.3, zorder=1)
+        for line in (
+            value + 1j * (1 + value) * along,
+            (1 + value) * spread + 1j * value,
+            (1 + value) * spread - 1j * value,
+        ):
+            ax.plot(
+                place(line).real, place(line).imag, color=colour, linewidth=0.7 if value in _LABELLED else 0.3, zorder=1
+            )
     for value in _LABELLED * labelled:
-        ax.text(place(value) - 0.012 * side, 0.012, f"{value:g}", fontsize=7, color="#555555", ha="right" if side > 0 else "left", va="bottom")
+        ax.text(
+            place(value) - 0.012 * side,
+            0.012,
+            f"{value:g}",
+            fontsize=7,
+            color="#555555",
+            ha="right" if side > 0 else "left",
+            va="bottom",
+        )
         for sign in (1, -1):
             edge = 1.07 * place(1j * sign * value)
-            ax.text(edge.real, edge.imag, f"{'+' if sign > 0 else '−'}j{value:g}", fontsize=7, color="#555555", ha="center", va="center")
+            ax.text(
+                edge.real,
+                edge.imag,
+                f"{'+' if sign > 0 else '−'}j{value:g}",
+                fontsize=7,
+                color="#555555",
+                ha="center",
+                va="center",
+            )

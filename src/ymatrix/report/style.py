@@ -32,7 +32,9 @@ def axes_or_new(ax: Any, **options: Any) -> Any:
 
 def new_axes(is_round: bool = False, **options: Any) -> Any:
     """Axes that pyplot knows nothing of, for writing to a file."""
-    figure = require("matplotlib.figure", "plotting").Figure(figsize=(6, 6.2) if is_round else (7, 4.4), layout="constrained")
+    figure = require("matplotlib.figure", "plotting").Figure(
+        figsize=(6, 6.2) if is_round else (7, 4.4), layout="constrained"
+    )
     return figure.add_subplot(**options)
 
 
@@ -50,7 +52,7 @@ def save(ax: Any, path: str, inputs: Iterable[str]) -> None:
 def literal(text: str) -> str:
     """Matplotlib would read dollars as mathematics, and hide a label that starts with an underscore."""
     text = one_line(text)
-    return (" " * text.startswith("_") + (text if len(text) <= 60 else f"{text[:57]}...")).replace("$", r"\$")
+    return (" " * text.startswith("_") + (text if len(text) <= 70 else f"{text[:67]}...")).replace("$", r"\$")
 
 
 def as_list(networks: Networks) -> list[Network]:
@@ -64,7 +66,9 @@ def figures_of(net: Network, entries: Entries, *, reflections: bool = False) -> 
     """By default all of a two-port's S, and of a larger network what comes out when port 1 is driven."""
     if entries is None:
         n = net.nports
-        places = [(k, k) for k in range(n)] if reflections else [(i, j) for j in range(n if n <= 2 else 1) for i in range(n)]
+        places = (
+            [(k, k) for k in range(n)] if reflections else [(i, j) for j in range(n if n <= 2 else 1) for i in range(n)]
+        )
         entries = [entry_name("s", i + 1, j + 1, n) for i, j in places[: len(COLOURS)]]
     return [Figure.named(entry) for entry in ([entries] if isinstance(entries, str) else entries)]
 
@@ -80,6 +84,7 @@ def styled(nets: Sequence[Network], names: Sequence[Sequence[str]]) -> Iterator[
                 "linestyle": DASHES[(k // len(COLOURS) if one_each else k) % len(DASHES)],
                 "marker": "o" if len(net.f) <= _FEW_POINTS else "",
                 "markersize": 3.5,
+                "linewidth": 2.2 if number < len(own) / 2 < len(own) - 0.5 else 1.3,  # so that S21 still shows under S12
                 "label": literal(prefix + name),
             }
             for number, name in enumerate(own)
@@ -91,7 +96,9 @@ def finish(ax: Any, nets: Sequence[Network], label: str, unit: str = "", log: bo
     ticker = require("matplotlib.ticker", "plotting")
     if _is_logarithmic(nets[0].f) if log is None else log:
         ax.set_xscale("log")
-        ax.xaxis.set_minor_formatter(ticker.NullFormatter() if nets[0].f[-1] > 20 * nets[0].f[0] else ticker.EngFormatter("Hz"))
+        ax.xaxis.set_minor_formatter(
+            ticker.NullFormatter() if nets[0].f[-1] > 20 * nets[0].f[0] else ticker.EngFormatter("Hz")
+        )
     else:
         ax.xaxis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]))
     ax.xaxis.set_major_formatter(ticker.EngFormatter("Hz"))

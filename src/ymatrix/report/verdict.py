@@ -16,7 +16,9 @@ def summary(net: Network) -> str:
     if (z0 != z0[0]).any():
         reference = "references that vary with frequency"
     else:
-        reference = "reference " + listing([complex_text(each, "Ω") for each in (z0[0, :1] if (z0 == z0[0, 0]).all() else z0[0])], 4)
+        reference = "reference " + listing(
+            [complex_text(each, "Ω") for each in (z0[0, :1] if (z0 == z0[0, 0]).all() else z0[0])], 4
+        )
     points = f"{len(net.f):,} points from" if len(net.f) > 1 else "at"
     extras = [f"{net.waves} waves"] * bool(z0.imag.any()) + [f"common {net.common}"] * bool(net.common)
     return ", ".join([f"{net.nports}-port", f"{points} {describe_band(net.f)}", reference, *extras])
@@ -42,13 +44,15 @@ def where(holds: Array, f: Array) -> str:
 
 def verdict(net: Network, found: Properties) -> str:
     words = []
-    if net.nports > 1:
-        words.append("reciprocal" if found.reciprocal.all() else "not reciprocal" + where(~found.reciprocal, net.f))
+    if net.nports > 1 and found.reciprocal.all():
+        words.append("reciprocal")
     if found.lossless.all():
         words.append("lossless")
     elif found.reactive.all():
         words.append("purely reactive")
     words.append("passive" if found.passive.all() else "active" + where(~found.passive, net.f))
+    if not found.reciprocal.all():
+        words.append("not reciprocal" + where(~found.reciprocal, net.f))
     clauses = [listing(words)]
     if net.nports == 2 and not found.passive.all():
         risky = ~stability(net).unconditional & ~found.passive

@@ -31,11 +31,19 @@ class Specification(NamedTuple):
         text = " ".join(str(text).split())
         match = re.fullmatch(_FORM, text[:300], re.IGNORECASE)
         if not match:
-            raise InputError(f"{excerpt(text)} is not a specification; write it like 'S21 > -1dB from 10MHz to 800MHz' or 'VSWR1 < 1.5 at 1GHz'")
+            raise InputError(
+                f"{excerpt(text)} is not a specification; write it like 'S21 > -1dB from 10MHz to 800MHz' or 'VSWR1 < 1.5 at 1GHz'"
+            )
         try:
             figure, in_db = Figure.named(match["figure"]), match["limit"].lower().endswith("db")
             limit = parse_value(match["limit"][: -2 if in_db else None])
-            low, high = (parse_value(edge) if edge else None for edge in (match["low"] or match["at"] or match["above"], match["high"] or match["at"] or match["below"]))
+            low, high = (
+                parse_value(edge) if edge else None
+                for edge in (
+                    match["low"] or match["at"] or match["above"],
+                    match["high"] or match["at"] or match["below"],
+                )
+            )
             if in_db and not figure.decibels:
                 raise InputError(f"{figure.name} is not measured in dB")
             if not in_db and limit < 0 and figure.family not in ("k", "mu"):
@@ -52,7 +60,9 @@ class Specification(NamedTuple):
 
     def points(self, f: Array) -> Array:
         """Which of a sweep's frequencies it applies to. A part of the band that the sweep misses is an error."""
-        inside = (f >= (self.low or 0) * (1 - SAME_FREQUENCY)) & (f <= (np.inf if self.high is None else self.high) * (1 + SAME_FREQUENCY))
+        inside = (f >= (self.low or 0) * (1 - SAME_FREQUENCY)) & (
+            f <= (np.inf if self.high is None else self.high) * (1 + SAME_FREQUENCY)
+        )
         if any(not f[0] * (1 - SAME_FREQUENCY) <= edge <= f[-1] * (1 + SAME_FREQUENCY) for edge in self.edges):
             raise FrequencyError(f"{excerpt(self.text)} reaches outside the sweep, which covers {describe_band(f)}")
         if not inside.any():

@@ -96,7 +96,12 @@ class _Study:
         passing, by_spec = np.ones(count, bool), []
         for spec in self.specs:
             points = spec.points(self.variants.setup.f)
-            margins = np.nan_to_num(spec.margin(spec.figure.evaluate(net).reshape(count, -1)[:, points]), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
+            margins = np.nan_to_num(
+                spec.margin(spec.figure.evaluate(net).reshape(count, -1)[:, points]),
+                nan=-np.inf,
+                posinf=np.inf,
+                neginf=-np.inf,
+            )
             passes = margins.min(axis=1) >= 0
             passing &= passes
             draw, point = np.unravel_index(margins.argmin(), margins.shape)
@@ -104,7 +109,9 @@ class _Study:
         size = abs(s)
         least, most, mean = size.min(axis=0), size.max(axis=0), size.mean(axis=0)
         size -= mean
-        statistics = _Statistics(count, least, most, mean, np.einsum("d...,d...->...", size, size), int(passing.sum()), by_spec)
+        statistics = _Statistics(
+            count, least, most, mean, np.einsum("d...,d...->...", size, size), int(passing.sum()), by_spec
+        )
         return statistics, s if self.keep else None
 
 
@@ -113,11 +120,25 @@ class MonteCarlo:
 
     def __init__(self, study: _Study, nominal: Network, statistics: _Statistics, s: Array | None) -> None:
         self._study, self._s = study, s
-        self.nominal, self.f, self.draws, self.passed, self.seed = nominal, nominal.f, statistics.draws, statistics.passed, study.seed
+        self.nominal, self.f, self.draws, self.passed, self.seed = (
+            nominal,
+            nominal.f,
+            statistics.draws,
+            statistics.passed,
+            study.seed,
+        )
         self.minimum, self.maximum, self.mean = statistics.least, statistics.most, statistics.mean
         self.std = np.sqrt(statistics.squares / max(self.draws - 1, 1))
         self.outcomes = [
-            Outcome(spec.text, passed, margin, spec.limit + (margin if spec.at_least else -margin), float(self.f[point]), draw, self.values(draw))
+            Outcome(
+                spec.text,
+                passed,
+                margin,
+                spec.limit + (margin if spec.at_least else -margin),
+                float(self.f[point]),
+                draw,
+                self.values(draw),
+            )
             for spec, (passed, margin, draw, point) in zip(study.specs, statistics.by_spec, strict=True)
         ]
 
@@ -138,7 +159,10 @@ class MonteCarlo:
         if not 0 < confidence < 1:
             raise InputError(f"confidence must lie between 0 and 1, not {confidence}")
         z2, n, p = NormalDist().inv_cdf((1 + confidence) / 2) ** 2, self.draws, self.pass_rate
-        centre, half = (p + z2 / (2 * n)) / (1 + z2 / n), math.sqrt(z2 * (p * (1 - p) / n + z2 / (4 * n * n))) / (1 + z2 / n)
+        centre, half = (
+            (p + z2 / (2 * n)) / (1 + z2 / n),
+            math.sqrt(z2 * (p * (1 - p) / n + z2 / (4 * n * n))) / (1 + z2 / n),
+        )
         return (centre - half if p > 0 else 0.0), (centre + half if p < 1 else 1.0)
 
     def envelope(self, entry: str) -> tuple[Array, Array, Array]:
@@ -196,10 +220,18 @@ def monte_carlo(
     keep = math.prod(shape) <= _KEPT_ENTRIES if keep is None else keep
     limits.MATRIX_ENTRIES.check(math.prod(shape) * keep)
     variants = Variants(circuit, setup, Engine(threads))
-    study = _Study(variants, {known.keys[name]: each for name, each in spreads.items()}, parse_specifications(specs, setup.f, shape[2]), int(seed), keep)
+    study = _Study(
+        variants,
+        {known.keys[name]: each for name, each in spreads.items()},
+        parse_specifications(specs, setup.f, shape[2]),
+        int(seed),
+        keep,
+    )
     nominal = sweep(circuit._parts(), setup, threads, None, None)
     s, total, size = np.empty(shape, complex) if keep else None, None, variants.piece_size
-    for statistics, matrices in in_order(study, ((start, min(size, draws - start)) for start in range(0, draws, size)), executor):
+    for statistics, matrices in in_order(
+        study, ((start, min(size, draws - start)) for start in range(0, draws, size)), executor
+    ):
         total = total.merged(statistics) if total else statistics
         if s is not None:
             s[total.draws - statistics.draws : total.draws] = matrices

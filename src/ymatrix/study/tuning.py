@@ -60,21 +60,33 @@ class _Problem:
 
     def __init__(self, circuit: Circuit, vary: Any, setup: Setup, threads: int | None) -> None:
         known = circuit._variables()
-        ranges = known.assign(vary if isinstance(vary, Mapping) else dict.fromkeys([vary] if isinstance(vary, str) else vary))
+        ranges = known.assign(
+            vary if isinstance(vary, Mapping) else dict.fromkeys([vary] if isinstance(vary, str) else vary)
+        )
         if not ranges:
             raise InputError("name at least one value to vary")
         self.circuit, self.setup, self.engine = circuit, setup, Engine(threads)
         self.keys = {name: known.keys[name] for name in ranges}
         self.start = {name: known.values[name] for name in ranges}
-        self.low, self.high = np.array([_bounds(name, self.start[name], given, circuit) for name, given in ranges.items()]).T
+        self.low, self.high = np.array(
+            [_bounds(name, self.start[name], given, circuit) for name, given in ranges.items()]
+        ).T
         self.is_log = self.low > 0
-        self.top = np.where(self.is_log, np.log(np.where(self.is_log, self.high, 1) / np.where(self.is_log, self.low, 1)), 1.0)
+        self.top = np.where(
+            self.is_log, np.log(np.where(self.is_log, self.high, 1) / np.where(self.is_log, self.low, 1)), 1.0
+        )
         start = np.clip(list(self.start.values()), self.low, self.high)
         with np.errstate(all="ignore"):
-            self.x0 = np.clip(np.where(self.is_log, np.log(start / self.low), (start - self.low) / (self.high - self.low)), 0, self.top)
+            self.x0 = np.clip(
+                np.where(self.is_log, np.log(start / self.low), (start - self.low) / (self.high - self.low)),
+                0,
+                self.top,
+            )
 
     def values(self, x: Array) -> Array:
-        return np.clip(np.where(self.is_log, self.low * np.exp(x), self.low + x * (self.high - self.low)), self.low, self.high)
+        return np.clip(
+            np.where(self.is_log, self.low * np.exp(x), self.low + x * (self.high - self.low)), self.low, self.high
+        )
 
     def sensitivity(self, x: Array) -> Sensitivity:
         """With respect to x."""
@@ -116,24 +128,44 @@ def tune(
     if (fit is None) == (not parsed):
         raise InputError("give either specifications to meet or data to fit")
     problem = _Problem(circuit, vary, setup, threads)
-    residuals = _remembering(partial(_scaled_margins, problem, parsed) if fit is None else partial(_misfit, problem, fit, choose("kind", kind, "syz")))
+    residuals = _remembering(
+        partial(_scaled_margins, problem, parsed)
+        if fit is None
+        else partial(_misfit, problem, fit, choose("kind", kind, "syz"))
+    )
     search = partial(_meet if fit is None else _least_squares, optimize, residuals, problem.top)
     # The user's values come first. Other starts are tried only while the result is not good enough.
     generator, results = np.random.default_rng(1), []
     for attempt in range(_RESTARTS + 1):
-        start = np.clip(problem.x0 + bool(attempt) * problem.top * generator.normal(0, 0.04 * attempt, len(problem.top)), 0, problem.top)
+        start = np.clip(
+            problem.x0 + bool(attempt) * problem.top * generator.normal(0, 0.04 * attempt, len(problem.top)),
+            0,
+            problem.top,
+        )
         results.append(search(start))
         if progress:
             progress((attempt + 1) / (_RESTARTS + 1))
         costs = sorted(cost for cost, _ in results)
-        if costs[0] <= (0 if fit is None else 1e-9) or (fit is not None and attempt > 1 and costs[2] <= costs[0] * 1.001):
+        if costs[0] <= (0 if fit is None else 1e-9) or (
+            fit is not None and attempt > 1 and costs[2] <= costs[0] * 1.001
+        ):
             break
     cost, x = min(results, key=lambda result: result[0])
     values = dict(zip(problem.start, problem.values(x).tolist(), strict=True))
     tuned = circuit.with_values(values)
     net = tuned.sweep(setup.f, setup.pairs, setup.z0, waves=setup.waves)
-    at_bounds = tuple(name for name, at, top in zip(values, x, problem.top, strict=True) if min(at, top - at) < 1e-6 * top)
-    return Tuning(tuned, net, problem.start, values, at_bounds, [_check(spec, net) for spec in parsed], None if fit is None else cost)
+    at_bounds = tuple(
+        name for name, at, top in zip(values, x, problem.top, strict=True) if min(at, top - at) < 1e-6 * top
+    )
+    return Tuning(
+        tuned,
+        net,
+        problem.start,
+        values,
+        at_bounds,
+        [_check(spec, net) for spec in parsed],
+        None if fit is None else cost,
+    )
 
 
 def _bounds(name: str, value: float, given: Any, circuit: Circuit) -> tuple[float, float]:
@@ -167,7 +199,9 @@ def _scaled_margins(problem: _Problem, specs: list[Specification], x: Array) -> 
         scale = max(abs(spec.limit), 1) if spec.in_db else abs(spec.limit) or 1
         values.append(margin.value / scale)
         jacobian.append(np.column_stack([slopes_of(margin)[name] for name in sensitivity]) / scale)
-    return np.nan_to_num(np.concatenate(values), nan=-1e3, posinf=1e3, neginf=-1e3), np.nan_to_num(np.vstack(jacobian), posinf=0, neginf=0)
+    return np.nan_to_num(np.concatenate(values), nan=-1e3, posinf=1e3, neginf=-1e3), np.nan_to_num(
+        np.vstack(jacobian), posinf=0, neginf=0
+    )
 
 
 def _meet(optimize: Any, margins: Residuals, top: Array, start: Array) -> tuple[float, Array]:
@@ -198,7 +232,9 @@ def _misfit(problem: _Problem, data: Network, kind: str, x: Array) -> tuple[Arra
     weight = 1 / np.maximum(size, 1e-6 * size.max(axis=(1, 2), keepdims=True) + 1e-300) / math.sqrt(wanted.size)
     slopes = sensitivity if kind == "s" else sensitivity.to(kind)
     error = (sensitivity.network.to(kind) - wanted) * weight
-    return error.ravel().view(float), np.column_stack([(slope * weight).ravel().view(float) for slope in slopes.values()])
+    return error.ravel().view(float), np.column_stack(
+        [(slope * weight).ravel().view(float) for slope in slopes.values()]
+    )
 
 
 def _least_squares(optimize: Any, residuals: Residuals, top: Array, start: Array) -> tuple[float, Array]:
@@ -215,4 +251,9 @@ def _check(spec: Specification, net: Network) -> Check:
     figure = spec.figure.evaluate(net)[points]
     margins = np.nan_to_num(spec.margin(figure), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
     worst = margins.argmin()
-    return Check(spec.text, float(margins[worst]), float(spec.figure.level(figure, spec.in_db)[worst]), float(net.f[points[worst]]))
+    return Check(
+        spec.text,
+        float(margins[worst]),
+        float(spec.figure.level(figure, spec.in_db)[worst]),
+        float(net.f[points[worst]]),
+    )

@@ -59,14 +59,18 @@ class Steps(Sequence[Network]):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return [self[k] for k in range(len(self))[index]]
-        name = ", ".join(f"{name}={engineering(values[index]).replace(' ', '')}" for name, values in self.values.items())
+        name = ", ".join(
+            f"{name}={engineering(values[index]).replace(' ', '')}" for name, values in self.values.items()
+        )
         settings = {name: float(values[index]) for name, values in self.values.items()}
         setup, circuit = self._variants.setup, self._variants.circuit
 
         def noise() -> Array:
             return noise_correlation(sweep(circuit.with_values(settings)._parts(), setup, None, None, None))
 
-        return setup.network(self.s[index])._with(z0=setup.z0, name=name, _noise=DerivedNoise((), noise, keeps_thermal=False))
+        return setup.network(self.s[index])._with(
+            z0=setup.z0, name=name, _noise=DerivedNoise((), noise, keeps_thermal=False)
+        )
 
 
 def step(
@@ -85,9 +89,13 @@ def step(
     The first name changes fastest, as in SPICE.
     """
     known, given = circuit._variables(), circuit.steps if values is None else values
-    axes = {known.find(name): np.atleast_1d(numbers(f"the values of {name}", each, float)) for name, each in given.items()}
+    axes = {
+        known.find(name): np.atleast_1d(numbers(f"the values of {name}", each, float)) for name, each in given.items()
+    }
     if not axes or any(axis.ndim != 1 or not len(axis) or not np.isfinite(axis).all() for axis in axes.values()):
-        raise InputError("give a list of finite values for each name (values=, --step), or put a .step line in the netlist")
+        raise InputError(
+            "give a list of finite values for each name (values=, --step), or put a .step line in the netlist"
+        )
     total = math.prod(map(len, axes.values()))
     variants = Variants(circuit, setup := circuit._setup(f, ports, z0), Engine(threads))
     limits.STEPS.check(total)
@@ -95,7 +103,10 @@ def step(
     grids = np.meshgrid(*axes.values(), indexing="ij")
     columns = {name: frozen(grid.ravel("F")) for name, grid in zip(axes, grids, strict=True)}
     size = variants.piece_size
-    pieces = ({known.keys[name]: column[start : start + size] for name, column in columns.items()} for start in range(0, total, size))
+    pieces = (
+        {known.keys[name]: column[start : start + size] for name, column in columns.items()}
+        for start in range(0, total, size)
+    )
     s, done = np.empty((total, len(setup.f), len(setup.ports), len(setup.ports)), complex), 0
     for piece in in_order(partial(_sweep_steps, variants), pieces, executor):
         s[done : done + len(piece)] = piece

@@ -22,14 +22,24 @@ def block(at: Instance, statement: Statement) -> None:
     if name.lower() == "ylin" and len(nodes) > 2:
         name, *nodes, model_name = nodes
     if not model_name:
-        raise CircuitError(f"{name} is a switch or another element that ymatrix cannot model; a data block needs MNAME=", origin)
-    require_known(name, fields, ("mname", "fqmodel", "type", "interpolation", "intdattyp", "highpass", "lowpass", "fbase", "fmax", "m"), origin)
+        raise CircuitError(
+            f"{name} is a switch or another element that ymatrix cannot model; a data block needs MNAME=", origin
+        )
+    require_known(
+        name,
+        fields,
+        ("mname", "fqmodel", "type", "interpolation", "intdattyp", "highpass", "lowpass", "fbase", "fmax", "m"),
+        origin,
+    )
     if at.multiple_for(fields, origin) != 1:
         raise CircuitError(f"m= does not apply to the data block {name}; write one line for each copy", origin)
     if (model := at.body.model(model_name)) is None:
         known = [known for body in at.body.outward() for known in body.models]
         raise CircuitError(f"there is no model {excerpt(model_name)}{suggestion(model_name, known)}", origin)
-    settings = {key: value.strip("\"'") for key, value in split_fields(model.text, model.origin, in_brackets=True).assignments.items()}
+    settings = {
+        key: value.strip("\"'")
+        for key, value in split_fields(model.text, model.origin, in_brackets=True).assignments.items()
+    }
     written = next((settings[key] for key in _FILE_SETTINGS if key in settings), None)
     if written is None:
         raise FileError(f"the model {excerpt(model_name)} needs TSTONEFILE=", model.origin)
@@ -43,6 +53,14 @@ def block(at: Instance, statement: Statement) -> None:
         at.flat.networks[key] = read(path, where, normalized=key[2] != "0")
     method = (fields.assignments.get("interpolation") or settings.get("interpolation", "")).lower()
     try:
-        at.add(data_block(at.prefix + name, at.nodes(nodes), at.flat.networks[key], _HSPICE_METHODS.get(method, method) or None, origin))
+        at.add(
+            data_block(
+                at.prefix + name,
+                at.nodes(nodes),
+                at.flat.networks[key],
+                _HSPICE_METHODS.get(method, method) or None,
+                origin,
+            )
+        )
     except InputError as error:
         raise FileError(error.message, model.origin) from None

@@ -52,7 +52,9 @@ class _Card:
         self.is_voltage = self.letter in "eh"
         self.width = 1 if self.letter in "fh" else 2  # words to a control
         rest = re.sub(r"(?i)^(?:vcvs|vccs|ccvs|cccs)\s+", "", rest)
-        self.form = (re.findall(r"(?i)^(poly|laplace|freq|value|table|pwl|chebyshev)(?=[\s({=])", rest) or [""])[0].lower()
+        self.form = (re.findall(r"(?i)^(poly|laplace|freq|value|table|pwl|chebyshev)(?=[\s({=])", rest) or [""])[
+            0
+        ].lower()
         if self.form in ("laplace", "freq"):  # the '=' after the input is decoration
             rest = re.sub(r"^(\w+)\s*(?:=\s*)?(\{[^}]*\}|[vViI]\([^)]*\))\s*=?", r"\1 {\2} ", rest)
         self.fields = split_fields(re.sub(r"(?i)^value\s*(?=[{'])", "value=", rest), self.origin)
@@ -61,7 +63,15 @@ class _Card:
         words, settings = self.fields.words, self.fields.assignments
         if self.form in ("table", "pwl", "chebyshev") or settings.keys() & {"table", "tbl", "max", "min"}:
             raise self._not_linear()
-        known = ("m", "laplace", "scale", "gain", *_EXPRESSIONS, *_TRANSIENT_SETTINGS, *["delay"] * (self.form == "freq"))
+        known = (
+            "m",
+            "laplace",
+            "scale",
+            "gain",
+            *_EXPRESSIONS,
+            *_TRANSIENT_SETTINGS,
+            *["delay"] * (self.form == "freq"),
+        )
         require_known(self.name, self.fields, known, self.origin)
         gain: Value = 1.0
         response: Any = self._laplace(settings["laplace"]) if "laplace" in settings else None
@@ -78,7 +88,10 @@ class _Card:
             rest = words[2 if by_expression else 1 + self.width :]
             response = self._table(rest) if self.form == "freq" else self._laplace(*rest)
         else:
-            controls, rest = self._controls(words, 1), words[self.width :] + [settings[key] for key in {"gain"} & settings.keys()]
+            controls, rest = (
+                self._controls(words, 1),
+                words[self.width :] + [settings[key] for key in {"gain"} & settings.keys()],
+            )
             if len(rest) > 1 or not (rest or response is not None):
                 raise FileError(f"{self.name} needs its nodes, what controls it, and one gain", self.origin)
             gain = self.at.value(self.name, rest[0], self.origin, "gain" * ("gain" in settings)) if rest else 1.0
@@ -88,10 +101,14 @@ class _Card:
             gain, response = gain * response, None
         if multiple := self.at.multiple_for(self.fields, self.origin):
             gain = gain if self.is_voltage else gain * multiple
-            self.at.add(Controlled(self.name, self.nodes, gain, self.is_voltage, tuple(controls), response, self.origin))
+            self.at.add(
+                Controlled(self.name, self.nodes, gain, self.is_voltage, tuple(controls), response, self.origin)
+            )
 
     def _not_linear(self) -> CircuitError:
-        return CircuitError(f"{self.name} is not linear, so ymatrix cannot model it; give its small-signal gain instead", self.origin)
+        return CircuitError(
+            f"{self.name} is not linear, so ymatrix cannot model it; give its small-signal gain instead", self.origin
+        )
 
     def _control(self, names: Any, is_current: bool, weight: Value = 1.0) -> Control:
         if is_current:  # of m copies in parallel, each senses its own share
@@ -100,7 +117,9 @@ class _Card:
 
     def _controls(self, words: list[str], count: int) -> list[Control]:
         if len(words) < count * self.width:
-            raise FileError(f"{self.name} lacks {'the source' if self.width == 1 else 'the nodes'} that controls it", self.origin)
+            raise FileError(
+                f"{self.name} lacks {'the source' if self.width == 1 else 'the nodes'} that controls it", self.origin
+            )
         return [self._control(words[k * self.width : (k + 1) * self.width], self.width == 1) for k in range(count)]
 
     def _expression(self, text: str) -> list[Control]:
@@ -108,7 +127,11 @@ class _Card:
         if terms is None:
             raise self._not_linear()
         for probe, weight in terms:
-            if not np.isfinite(plain(weight)).all() or not all(probe.arguments) or len(probe.arguments) > (2 if probe.operation == "v" else 1):
+            if (
+                not np.isfinite(plain(weight)).all()
+                or not all(probe.arguments)
+                or len(probe.arguments) > (2 if probe.operation == "v" else 1)
+            ):
                 raise FileError(f"{excerpt(text)} is not a finite sum of voltages and currents", self.origin)
         return [self._control(probe.arguments, probe.operation == "i", weight) for probe, weight in terms]
 
@@ -124,12 +147,17 @@ class _Card:
             coefficients.insert(0, 0.0)
         if any(np.any(plain(higher)) for higher in coefficients[1 + count :]):
             raise self._not_linear()
-        return [control._replace(weight=control.weight * slope) for control, slope in zip(controls, coefficients[1:], strict=False)]
+        return [
+            control._replace(weight=control.weight * slope)
+            for control, slope in zip(controls, coefficients[1:], strict=False)
+        ]
 
     def _laplace(self, *words: str) -> Any:
         top, slash, bottom = " ".join(words).partition("/")
         if slash and words[0][0] not in "{'" and len(words) > 1:  # HSPICE lists coefficients in rising powers
-            top, bottom = ("+".join(f"({word})*s**{k}" for k, word in enumerate(part.split())) for part in (top, bottom))
+            top, bottom = (
+                "+".join(f"({word})*s**{k}" for k, word in enumerate(part.split())) for part in (top, bottom)
+            )
             words = (f"({top})/({bottom})".replace("*s**0", ""),)
         response = self.at.scope.formula(" ".join(words), self.origin, {"s": Formula("s")})
         if isinstance(response, Formula) and response.mentions("v", "i"):
@@ -141,7 +169,9 @@ class _Card:
         numbers = [word for word in words if word.lower() not in flags]
         values = [self.at.scope.fixed(word, self.origin, "" if k % 3 else "hz") for k, word in enumerate(numbers)]
         if not values or len(values) % 3 or (np.diff(values[::3]) <= 0).any():
-            raise FileError(f"FREQ on {self.name} needs rows of frequency, magnitude and phase, in rising order", self.origin)
+            raise FileError(
+                f"FREQ on {self.name} needs rows of frequency, magnitude and phase, in rising order", self.origin
+            )
         f, size, angle = np.reshape(values, (-1, 3)).T
         if "r_i" in flags:
             size, angle = np.hypot(size, angle), np.unwrap(np.arctan2(angle, size))
@@ -150,4 +180,10 @@ class _Card:
         if "mag" in flags and size.min() < 0:
             raise FileError(f"FREQ on {self.name} has a negative magnitude", self.origin)
         nepers = np.log(np.maximum(size, 1e-300)) if flags & {"mag", "r_i"} else size * np.log(10) / 20
-        return FrequencyTable(self.name, self.origin, f, nepers + 1j * angle, self.at.scope.fixed(self.fields.assignments.get("delay", "0"), self.origin))
+        return FrequencyTable(
+            self.name,
+            self.origin,
+            f,
+            nepers + 1j * angle,
+            self.at.scope.fixed(self.fields.assignments.get("delay", "0"), self.origin),
+        )

@@ -23,15 +23,23 @@ _PER = {"dec": 10.0, "oct": 2.0}
 def frequencies(statement: Statement, scope: Scope) -> Array:
     """An .ac or .sp line."""
     origin = statement.origin
-    spacing, *words = [word.lower() if k == 0 else word for k, word in enumerate(split_fields(statement.text, origin).words[1:])] or [""]
+    spacing, *words = [
+        word.lower() if k == 0 else word for k, word in enumerate(split_fields(statement.text, origin).words[1:])
+    ] or [""]
     if spacing in ("list", "poi"):
         f = np.sort([scope.fixed(word, origin, "hz") for word in words[spacing == "poi" :]])
     elif spacing in ("lin", *_PER) and len(words) >= 3:
         count, start, stop = scope.fixed(words[0], origin), *(scope.fixed(word, origin, "hz") for word in words[1:3])
         if count < 1 or stop < start or (start <= 0 and spacing != "lin"):
-            raise FileError(f"{excerpt(statement.text)} must have some points, and rise from {start:g} Hz to {stop:g} Hz", origin)
+            raise FileError(
+                f"{excerpt(statement.text)} must have some points, and rise from {start:g} Hz to {stop:g} Hz", origin
+            )
         limits.POINTS.check(count, origin)
-        f = np.linspace(start, stop, int(count)) if spacing == "lin" else _geometric(start, stop, count, spacing, statement)
+        f = (
+            np.linspace(start, stop, int(count))
+            if spacing == "lin"
+            else _geometric(start, stop, count, spacing, statement)
+        )
     else:
         f = np.zeros(0)
     if not len(f) or f[0] < 0:
@@ -42,7 +50,9 @@ def frequencies(statement: Statement, scope: Scope) -> Array:
 def steps(statement: Statement, scope: Scope) -> tuple[str, Array]:
     """A .step line: what it varies, and the values."""
     origin = statement.origin
-    words = [word for word in split_fields(statement.text.replace("=", " "), origin).words[1:] if word.lower() != "param"]
+    words = [
+        word for word in split_fields(statement.text.replace("=", " "), origin).words[1:] if word.lower() != "param"
+    ]
     spacing = words.pop(0).lower() if words and words[0].lower() in ("lin", *_PER) else "lin"
     if len(words) > 2 and words[1].lower() == "list":
         return words[0], np.array([scope.fixed(word, origin) for word in words[2:]])
@@ -53,7 +63,9 @@ def steps(statement: Statement, scope: Scope) -> tuple[str, Array]:
         if spacing == "lin" and step and (count := (stop - start) / step) >= 0:
             limits.STEPS.check(count, origin)
             return words[0], start + step * np.arange(math.floor(count + 1e-9) + 1)
-    raise FileError(f"{excerpt(statement.text)} must read like '.step param r 1k 5k 1k' or '.step param r list 1k 2k'", origin)
+    raise FileError(
+        f"{excerpt(statement.text)} must read like '.step param r 1k 5k 1k' or '.step param r list 1k 2k'", origin
+    )
 
 
 def _geometric(start: float, stop: float, density: float, spacing: str, statement: Statement) -> Array:

@@ -16,7 +16,13 @@ from ymatrix.formats.spice.scope import Definition, Function, Scope
 from ymatrix.formats.spice.statements import Statement
 
 _NONLINEAR = {"d": "a diode", "q": "a bipolar transistor", "j": "a JFET", "m": "a MOSFET", "z": "a MESFET or IGBT"}
-_UNSUPPORTED = {"o": "a lossy line", "u": "an RC line or a digital part", "w": "a switch or a coupled line", "a": "a code model", "n": "a device model"}
+_UNSUPPORTED = {
+    "o": "a lossy line",
+    "u": "an RC line or a digital part",
+    "w": "a switch or a coupled line",
+    "a": "a code model",
+    "n": "a device model",
+}
 _SEEN_ELSEWHERE = (".ac", ".sp", ".step", ".temp", ".option", ".options", ".opt", ".global", ".connect")
 
 
@@ -35,7 +41,10 @@ def declare(scope: Scope, body: Body) -> tuple[list[Statement], list[Statement]]
         if keyword in (".if", ".elseif", ".else"):
             taken = keyword != ".if" and branches.pop()[1]
             is_open = not taken and all(counts for counts, _ in branches)
-            holds = is_open and (keyword == ".else" or scope.fixed(re.sub(r"(?<![=!<>])=(?!=)", "==", statement.text[len(keyword) :]), origin) != 0)
+            holds = is_open and (
+                keyword == ".else"
+                or scope.fixed(re.sub(r"(?<![=!<>])=(?!=)", "==", statement.text[len(keyword) :]), origin) != 0
+            )
             branches.append((holds, taken or holds))
             limits.EXPRESSION_DEPTH.check(len(branches), origin)
         elif keyword == ".endif":
@@ -56,7 +65,9 @@ def _declare_one(scope: Scope, statement: Statement) -> None:
     if keyword in (".func", ".function") or (keyword.startswith(".param") and function):
         if not function:
             raise FileError(f"{excerpt(statement.text)} must read like '.func twice(x) {{2*x}}'", origin)
-        scope.functions[function[1].lower()] = Function(tuple(function[2].lower().replace(",", " ").split()), function[3], origin)
+        scope.functions[function[1].lower()] = Function(
+            tuple(function[2].lower().replace(",", " ").split()), function[3], origin
+        )
     elif keyword in (".param", ".params", ".parameter", ".parameters", ".global_param"):
         fields = split_fields(rest if "=" in rest else re.sub(r"\s+", "=", rest, count=1), origin)
         if fields.words:
@@ -68,7 +79,11 @@ def _declare_one(scope: Scope, statement: Statement) -> None:
             if old and (old.scope or old.given is not None):
                 continue  # the caller has the last word
             if old and old.text != text:
-                scope.shared.dialects.note(f"twice {key}", f"'{fields.names[key]}' is defined again; the last one counts everywhere, though some simulators take the first", origin)
+                scope.shared.dialects.note(
+                    f"twice {key}",
+                    f"'{fields.names[key]}' is defined again; the last one counts everywhere, though some simulators take the first",
+                    origin,
+                )
             scope.definitions[key] = Definition(fields.names[key], text, origin)
     elif keyword not in PASSED_OVER and keyword not in _SEEN_ELSEWHERE and not statement.missing:
         scope.shared.dialects.note(keyword, f"{excerpt(keyword)} is not known, and was passed over", origin)
@@ -78,9 +93,13 @@ def expand(at: Instance, elements: list[Statement], directives: list[Statement])
     for statement in directives:
         note_missing(at.scope, statement, needed=True)
         if keyword_of(statement) == ".connect" and len(words := statement.text.split()) == 3:
-            at.add(VoltageSource(f"{at.prefix}connect:{words[1]}:{words[2]}", at.nodes(words[1:]), origin=statement.origin))
+            at.add(
+                VoltageSource(f"{at.prefix}connect:{words[1]}:{words[2]}", at.nodes(words[1:]), origin=statement.origin)
+            )
     if at.flat.ltspice_inductors:
-        couplings = (statement.text.lower().replace(",", " ").split() for statement in elements if statement.text[0] in "kK")
+        couplings = (
+            statement.text.lower().replace(",", " ").split() for statement in elements if statement.text[0] in "kK"
+        )
         at.coupled = frozenset(at.prefix.lower() + word for words in couplings for word in words[1:])
     plain = dict(passives.TYPES) if at.multiple == 1 and not at.flat.ltspice_inductors else {}
     plain |= {letter.upper(): kind for letter, kind in plain.items()}
@@ -110,7 +129,9 @@ def enter(body: Body, scope: Scope) -> None:
     if body.fault:
         raise body.fault
     if body.duplicate:
-        scope.shared.dialects.note(f"again {body.name}", f"'{body.name}' is defined again, differently; the first one counts", body.duplicate)
+        scope.shared.dialects.note(
+            f"again {body.name}", f"'{body.name}' is defined again, differently; the first one counts", body.duplicate
+        )
     for key, text in body.heading.assignments.items():
         scope.definitions.setdefault(key, Definition(body.heading.names[key], text, body.opening.origin))
 
@@ -122,7 +143,9 @@ def _call(at: Instance, statement: Statement) -> None:
         raise FileError(f"{excerpt(statement.text)} needs its nodes and the name of a subcircuit", origin)
     name, *written, called = fields.words
     scope = Scope(at.scope.shared, f"{at.prefix}{name}.", at.scope)
-    scope.definitions = {key: Definition(fields.names[key], text, origin, at.scope) for key, text in fields.assignments.items()}
+    scope.definitions = {
+        key: Definition(fields.names[key], text, origin, at.scope) for key, text in fields.assignments.items()
+    }
     body = at.body.subcircuit(called)
     if body is None and called.lower() not in MODELS:
         known = [known.name for outer in at.body.outward() for known in outer.subcircuits.values()] + list(MODELS)
@@ -142,15 +165,23 @@ def _call(at: Instance, statement: Statement) -> None:
     own = body.heading.assignments.keys() | scope.values.keys() | {"m"}
     for key in sorted(fields.assignments.keys() - own) if body.heading.assignments else ():
         if (hint := suggestion(key, body.heading.names.values())).startswith("; did") and len(key) > 2:
-            scope.shared.dialects.note(f"unused {key}", f"'{called}' has no parameter '{fields.names[key]}'{hint}", origin)
+            scope.shared.dialects.note(
+                f"unused {key}", f"'{called}' has no parameter '{fields.names[key]}'{hint}", origin
+            )
 
 
 def _pin_nodes(at: Instance, name: str, pins: list[str], written: list[str], origin: Origin) -> dict[str, str]:
     nodes: dict[str, str] = {}
     for pin, node in zip(pins, at.nodes(written), strict=True):
         if pin in GROUND_NAMES and node != GROUND:
-            meaning = "0 is ground everywhere, so that node is not connected" if pin == GROUND else "it was taken as a pin, though ngspice and LTspice make it ground"
-            at.scope.shared.dialects.note(f"pin {pin}", f"{name} puts the node '{node}' on a pin named {pin}; {meaning}", origin)
+            meaning = (
+                "0 is ground everywhere, so that node is not connected"
+                if pin == GROUND
+                else "it was taken as a pin, though ngspice and LTspice make it ground"
+            )
+            at.scope.shared.dialects.note(
+                f"pin {pin}", f"{name} puts the node '{node}' on a pin named {pin}; {meaning}", origin
+            )
         if pin != GROUND and nodes.setdefault(pin, node) != node:
             raise CircuitError(f"{name} puts two nodes on the pin '{pin}', which is listed twice", origin)
     return nodes
@@ -179,7 +210,9 @@ def _refuse(at: Instance, statement: Statement) -> None:
             "or a hybrid-pi model (X1 b c e hybrid_pi_bjt ic=5m beta=100, or hybrid_pi_fet)",
             statement.origin,
         )
-    raise CircuitError(f"{name} is {_UNSUPPORTED.get(letter, 'an element of a kind')} that ymatrix cannot model", statement.origin)
+    raise CircuitError(
+        f"{name} is {_UNSUPPORTED.get(letter, 'an element of a kind')} that ymatrix cannot model", statement.origin
+    )
 
 
 def _y_line(at: Instance, statement: Statement) -> None:

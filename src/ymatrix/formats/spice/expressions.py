@@ -13,7 +13,25 @@ from ymatrix.units import NUMBER
 Tree: TypeAlias = tuple[Any, ...]
 
 _TOKEN = re.compile(rf"\s*(?:([vViI])\s*\(([^(){{}}]*)\)|({NUMBER}\w*)|([^\W\d][\w.#$]*)|(\*\*|[=!<>]=|&&|\|\||\S))")
-_LEVELS = {"||": 1, "|": 1, "&&": 2, "&": 2, "==": 3, "!=": 3, "<": 4, ">": 4, "<=": 4, ">=": 4, "+": 5, "-": 5, "*": 6, "/": 6, "%": 6, "**": 8, "^": 8}
+_LEVELS = {
+    "||": 1,
+    "|": 1,
+    "&&": 2,
+    "&": 2,
+    "==": 3,
+    "!=": 3,
+    "<": 4,
+    ">": 4,
+    "<=": 4,
+    ">=": 4,
+    "+": 5,
+    "-": 5,
+    "*": 6,
+    "/": 6,
+    "%": 6,
+    "**": 8,
+    "^": 8,
+}
 _UNARY_LEVEL, _POWER_LEVEL = 7, 8
 _CLOSERS = {"(": ")", "{": "}", "'": "'", '"': '"'}
 
@@ -63,7 +81,11 @@ class _Parser:
             operator = self.tokens.pop()[4]
             rest.append(("**" if level == _POWER_LEVEL else operator, self._binary(level + 1, depth)))
         if len(rest) > 1 and rest[0][0] == rest[1][0] == "**":
-            self.dialects.note("powers", f"in {excerpt(self.text)} the powers were grouped from the left, as ngspice does; add brackets", self.origin)
+            self.dialects.note(
+                "powers",
+                f"in {excerpt(self.text)} the powers were grouped from the left, as ngspice does; add brackets",
+                self.origin,
+            )
         return ("chain", first, tuple(rest)) if rest else first
 
     def _operand(self, depth: int, lowest: int) -> Tree:
@@ -83,7 +105,11 @@ class _Parser:
                 if arguments:
                     self._expect(",")
                 arguments.append(self._conditional(depth + 1))
-            return ("if", *arguments) if name.lower() in ("if", "ternary_fcn") and len(arguments) == 3 else ("call", name.lower(), tuple(arguments))
+            return (
+                ("if", *arguments)
+                if name.lower() in ("if", "ternary_fcn") and len(arguments) == 3
+                else ("call", name.lower(), tuple(arguments))
+            )
         if name:
             return "name", name
         if symbol in _CLOSERS:
@@ -94,5 +120,9 @@ class _Parser:
             raise self._fault(f"'{symbol}' is out of place" if symbol.isprintable() else "it holds a control character")
         operand = self._binary(max(lowest, _UNARY_LEVEL), depth + 1)
         if symbol == "-" and lowest > 1 and operand[0] == "chain" and operand[2][0][0] == "**":
-            self.dialects.note("minus", f"in {excerpt(self.text)} the power was taken before the minus sign; simulators differ, so add brackets", self.origin)
+            self.dialects.note(
+                "minus",
+                f"in {excerpt(self.text)} the power was taken before the minus sign; simulators differ, so add brackets",
+                self.origin,
+            )
         return operand if symbol == "+" else ("call", symbol, (operand,))

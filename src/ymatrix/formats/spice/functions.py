@@ -19,7 +19,15 @@ def _nominal(value: Any, *spread: Any) -> Any:
 
 
 _SAME_NAME = ("sqrt", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "log10", "floor", "ceil", "arctan")
-_RENAMED = {"ln": "log", "log": "log", "abs": "absolute", "int": "trunc", "nint": "rint", "round": "rint", "sgn": "sign"}
+_RENAMED = {
+    "ln": "log",
+    "log": "log",
+    "abs": "absolute",
+    "int": "trunc",
+    "nint": "rint",
+    "round": "rint",
+    "sgn": "sign",
+}
 _INVERSES = {f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
 RANDOM = ("gauss", "agauss", "unif", "aunif", "mc")
 
@@ -62,10 +70,14 @@ class Formula(NamedTuple):
     def __call__(self, s: Any) -> Any:
         if self.operation == "s":
             return s
-        return FUNCTIONS[self.operation][1](*(each(s) if isinstance(each, Formula) else each for each in self.arguments))
+        return FUNCTIONS[self.operation][1](
+            *(each(s) if isinstance(each, Formula) else each for each in self.arguments)
+        )
 
     def mentions(self, *leaves: str) -> bool:
-        return self.operation in leaves or any(each.mentions(*leaves) for each in self.arguments if isinstance(each, Formula))
+        return self.operation in leaves or any(
+            each.mentions(*leaves) for each in self.arguments if isinstance(each, Formula)
+        )
 
 
 def linear_terms(formula: Any, weight: Any = 1.0) -> list[tuple[Formula, Any]] | None:

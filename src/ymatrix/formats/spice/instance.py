@@ -78,4 +78,6 @@ class Instance:
 
 def require_known(name: str, fields: Fields, known: Iterable[str], origin: Origin) -> None:
     for key in fields.assignments.keys() - known:
-        raise CircuitError(f"{name} has the setting {excerpt(fields.names[key] + '=')}, which ymatrix cannot model", origin)
+        raise CircuitError(
+            f"{name} has the setting {excerpt(fields.names[key] + '=')}, which ymatrix cannot model", origin
+        )

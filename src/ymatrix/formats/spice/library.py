@@ -39,7 +39,9 @@ class Body:
             body = body.parent
 
     def subcircuit(self, name: str) -> "Body | None":
-        return next((body.subcircuits[name.lower()] for body in self.outward() if name.lower() in body.subcircuits), None)
+        return next(
+            (body.subcircuits[name.lower()] for body in self.outward() if name.lower() in body.subcircuits), None
+        )
 
     def model(self, name: str) -> Statement | None:
         return next((body.models[name.lower()] for body in self.outward() if name.lower() in body.models), None)
@@ -50,7 +52,9 @@ class Body:
         found = []
         for statement in self.elements:
             if statement.text[0] in "xX":
-                words = re.split(r"[\s(),]+", re.sub(r"[^\s(,]*\s*=.*", "", without_params_keyword(statement.text)).strip(" ,()\t"))
+                words = re.split(
+                    r"[\s(),]+", re.sub(r"[^\s(,]*\s*=.*", "", without_params_keyword(statement.text)).strip(" ,()\t")
+                )
                 if called := self.subcircuit(words[-1]):
                     found.append((statement, called))
         return found
@@ -114,7 +118,9 @@ def expanded_size(body: Body, known: dict[Body, int], path: tuple[Body, ...] = (
         size = len(body.elements) + len(body.directives)
         for statement, called in body.calls:
             if called is body or called in path:
-                raise FileError(f"the subcircuit '{called.name}' calls itself, directly or through others", statement.origin)
+                raise FileError(
+                    f"the subcircuit '{called.name}' calls itself, directly or through others", statement.origin
+                )
             limits.SUBCIRCUIT_DEPTH.check(len(path) + 1, statement.origin)
             size += expanded_size(called, known, (*path, body))
             limits.ELEMENTS.check(size, statement.origin)

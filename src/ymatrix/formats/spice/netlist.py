@@ -38,7 +38,12 @@ class Subcircuit(NamedTuple):
 
 
 def read_netlist(
-    path: PathLike, subckt: str | None = None, params: Params = None, *, ltspice_inductors: bool = False, encoding: str | None = None
+    path: PathLike,
+    subckt: str | None = None,
+    params: Params = None,
+    *,
+    ltspice_inductors: bool = False,
+    encoding: str | None = None,
 ) -> Circuit:
     """A circuit from a SPICE netlist, or from one subcircuit of it. `params` overrides or supplies parameters.
 
@@ -48,7 +53,9 @@ def read_netlist(
     return _circuit(read_text(file, encoding), file, subckt, params, ltspice_inductors, encoding)
 
 
-def parse_netlist(text: str, subckt: str | None = None, params: Params = None, *, ltspice_inductors: bool = False) -> Circuit:
+def parse_netlist(
+    text: str, subckt: str | None = None, params: Params = None, *, ltspice_inductors: bool = False
+) -> Circuit:
     """Like `read_netlist`, from text. As in any netlist, the first line is the title."""
     if not isinstance(text, str):
         raise InputError(f"expected the text of a netlist, not {type(text).__name__}")
@@ -65,7 +72,11 @@ def list_subcircuits(path: PathLike, *, encoding: str | None = None) -> list[Sub
             pins, defaults, names = body.heading
         except FileError:
             pins, defaults, names = [], {}, {}
-        found.append(Subcircuit(body.name, tuple(pins), {names[key]: text for key, text in defaults.items()}, body.opening.origin.line))
+        found.append(
+            Subcircuit(
+                body.name, tuple(pins), {names[key]: text for key, text in defaults.items()}, body.opening.origin.line
+            )
+        )
     return found
 
 
@@ -78,13 +89,17 @@ def _building(origin: Origin) -> Iterator[None]:
         with np.errstate(all="ignore"):
             yield
     except RecursionError:
-        raise LimitError("parameters, functions or subcircuits are nested too deeply, or a function calls itself", origin) from None
+        raise LimitError(
+            "parameters, functions or subcircuits are nested too deeply, or a function calls itself", origin
+        ) from None
     finally:
         if collecting:
             gc.enable()
 
 
-def _circuit(text: str, file: str | None, subckt: str | None, params: Params, ltspice: bool, encoding: str | None) -> Circuit:
+def _circuit(
+    text: str, file: str | None, subckt: str | None, params: Params, ltspice: bool, encoding: str | None
+) -> Circuit:
     with _building(Origin(file)):
         reader = Reader(encoding)
         reader.read(text, file)
@@ -107,7 +122,10 @@ def _chosen(top: Body, subckt: str | None) -> Body:
     called = {called for body in top.subcircuits.values() for _, called in body.calls}
     outermost = [body for body in top.subcircuits.values() if body not in called] or list(top.subcircuits.values())
     if len(outermost) > 1:
-        raise CircuitError(f"this is a library of {len(names)} subcircuits ({listing(names, 5)}); choose one with subckt= or --subckt", origin)
+        raise CircuitError(
+            f"this is a library of {len(names)} subcircuits ({listing(names, 5)}); choose one with subckt= or --subckt",
+            origin,
+        )
     return outermost[0]
 
 
@@ -145,7 +163,9 @@ class Netlist:
     def build(self, changes: Changes, dialects: Dialects) -> Circuit:
         shared, flat = Evaluation(dialects, changes), Flat(self.ltspice_inductors, self.networks)
         scope = outer = Scope(shared)
-        given = {name.lower(): Definition(name, "", Origin(self.file), given=value) for name, value in self.given.items()}
+        given = {
+            name.lower(): Definition(name, "", Origin(self.file), given=value) for name, value in self.given.items()
+        }
         outer.definitions |= given
         elements, lines = declare(outer, self.top)
         analyses = lines
@@ -171,7 +191,9 @@ class Netlist:
             self._require_used(outer, scope)
             self.sources, self.references = shared.sources, list(dict.fromkeys(self.references + flat.references))
         circuit._params = shared.params
-        circuit._files = frozenset(map(os.path.abspath, filter(None, [self.file, *(each.path for each in self.references)])))
+        circuit._files = frozenset(
+            map(os.path.abspath, filter(None, [self.file, *(each.path for each in self.references)]))
+        )
         return circuit
 
     def _assembled(self, at: Instance) -> Circuit:
@@ -203,11 +225,19 @@ class Netlist:
                 if len(words) > 1:
                     scope.shared.dialects.note("temp", "only the first of these temperatures was used", origin)
             elif keyword.startswith(".opt"):
-                options = {key: text.split()[0] for key, text in split_fields(statement.text, origin).assignments.items() if text}
+                options = {
+                    key: text.split()[0]
+                    for key, text in split_fields(statement.text, origin).assignments.items()
+                    if text
+                }
                 flat.celsius = scope.fixed(options["temp"], origin) if "temp" in options else flat.celsius
-                flat.nominal_celsius = scope.fixed(options["tnom"], origin) if "tnom" in options else flat.nominal_celsius
+                flat.nominal_celsius = (
+                    scope.fixed(options["tnom"], origin) if "tnom" in options else flat.nominal_celsius
+                )
                 for key in sorted(options.keys() & {"rshunt", "cshunt", "gshunt"}):
-                    scope.shared.dialects.note(key, f"the option {key} was passed over: no hidden parts are added", origin)
+                    scope.shared.dialects.note(
+                        key, f"the option {key} was passed over: no hidden parts are added", origin
+                    )
             if flat.celsius is not None and flat.celsius < -ZERO_CELSIUS:
                 raise FileError("this temperature is below absolute zero", origin)
         scope.shared.celsius = flat.nominal_celsius if flat.celsius is None else flat.celsius
@@ -221,7 +251,9 @@ class Netlist:
                 elif keyword_of(statement) == ".step":
                     circuit.steps.update([directives.steps(statement, scope)])
             except FileError as error:
-                scope.shared.dialects.note(statement.text, f"{error.message}; the line was passed over", statement.origin)
+                scope.shared.dialects.note(
+                    statement.text, f"{error.message}; the line was passed over", statement.origin
+                )
 
     def _require_used(self, outer: Scope, scope: Scope) -> None:
         """A misspelt name in `params` must not go unnoticed."""

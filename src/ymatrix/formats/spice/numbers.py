@@ -53,7 +53,9 @@ def _doubt(letters: str, has_decimals: bool, exponent: int, quantity: str) -> st
     suffix = letters.lower()
     if suffix.startswith("mil"):
         return "mil is a thousandth of an inch, but some simulators read milli" * (suffix != "mil" or quantity == "{")
-    if exponent == -3 and (suffix == "mhz" or (letters[0] == "M" and (quantity in ("r", "hz") or "ohm" in suffix or "ω" in suffix))):
+    if exponent == -3 and (
+        suffix == "mhz" or (letters[0] == "M" and (quantity in ("r", "hz") or "ohm" in suffix or "ω" in suffix))
+    ):
         return "in SPICE, M is milli; write MEG for mega"
     if has_decimals:
         return "that is LTspice's way, and ngspice drops the digits after the letter"

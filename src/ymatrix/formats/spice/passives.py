@@ -17,7 +17,11 @@ ZERO_CELSIUS = 273.15
 
 TYPES: dict[str, Any] = {"r": Resistor, "l": Inductor, "c": Capacitor}
 _LTSPICE_RESISTANCE = 1e-3
-_VALUE_NAMES = {"r": ("ac", "r", "resistance", "value"), "l": ("l", "inductance", "value"), "c": ("c", "cap", "capacitance", "value")}
+_VALUE_NAMES = {
+    "r": ("ac", "r", "resistance", "value"),
+    "l": ("l", "inductance", "value"),
+    "c": ("c", "cap", "capacitance", "value"),
+}
 _PARASITICS = {"r": (), "l": ("rser", "rpar", "cpar"), "c": ("rser", "lser", "rlshunt", "rpar", "cpar")}
 _SETTINGS = ("m", "temp", "dtemp", "tc", "tc1", "tc2", "scale", "noisy", "noise")
 _RATINGS = ("ic", "tol", "pwr", "v", "irms", "ipk", "mfg", "pn", "type", "bv_max")  # these do not bear on the result
@@ -39,7 +43,11 @@ def two_terminal(at: Instance, statement: Statement) -> None:
     kelvin = None if celsius is None else celsius + ZERO_CELSIUS
     if silent or any(at.scope.fixed(settings[key], origin) == 0 for key in ("noisy", "noise") if key in settings):
         kelvin = 0.0
-    extras = {key: at.value(f"{name}.{key}", settings[key], origin, key, key[0]) for key in _PARASITICS[letter] if key in settings}
+    extras = {
+        key: at.value(f"{name}.{key}", settings[key], origin, key, key[0])
+        for key in _PARASITICS[letter]
+        if key in settings
+    }
     if letter == "l" and at.flat.ltspice_inductors and name.lower() not in at.coupled:
         extras.setdefault("rser", _LTSPICE_RESISTANCE)
     extras = {key: extra for key, extra in extras.items() if np.any(plain(extra))}  # 0 means that there is none
@@ -61,10 +69,14 @@ def two_terminal(at: Instance, statement: Statement) -> None:
         if key in extras:
             add(f".{key.title()}", key[0], nodes, extras[key])
     if letter == "r" and isinstance(value, float) and value == 0:
-        at.scope.shared.dialects.note("zero", f"{name} is 0 ohms and was taken as a wire; ngspice would use 1 milliohm", origin)
+        at.scope.shared.dialects.note(
+            "zero", f"{name} is 0 ohms and was taken as a wire; ngspice would use 1 milliohm", origin
+        )
 
 
-def _value_and_temperature(at: Instance, name: str, letter: str, fields: Fields, rest: str, origin: Origin) -> tuple[Value, float | None]:
+def _value_and_temperature(
+    at: Instance, name: str, letter: str, fields: Fields, rest: str, origin: Origin
+) -> tuple[Value, float | None]:
     words, settings, scope = fields.words, fields.assignments, at.scope
     models = [word for word in words if at.body.model(word) and literal(word, origin, scope.shared.dialects) is None]
     model: dict[str, str] = {}
@@ -95,10 +107,18 @@ def _value_and_temperature(at: Instance, name: str, letter: str, fields: Fields,
         celsius = scope.shared.celsius + scope.fixed(settings["dtemp"], origin)
     if celsius is not None and celsius < -ZERO_CELSIUS:
         raise FileError(f"{name} is colder than absolute zero", origin)
-    rise = (scope.shared.celsius if celsius is None else celsius) - (scope.fixed(model["tnom"], origin) if "tnom" in model else at.flat.nominal_celsius)
-    slopes = model | dict(zip(("tc1", "tc2"), split_fields(settings.get("tc", ""), origin).words, strict=False)) | settings
+    rise = (scope.shared.celsius if celsius is None else celsius) - (
+        scope.fixed(model["tnom"], origin) if "tnom" in model else at.flat.nominal_celsius
+    )
+    slopes = (
+        model | dict(zip(("tc1", "tc2"), split_fields(settings.get("tc", ""), origin).words, strict=False)) | settings
+    )
     if rise and slopes.keys() & {"tc1", "tc2"}:
-        value = value * (1 + rise * (scope.number(slopes.get("tc1", "0"), origin) + rise * scope.number(slopes.get("tc2", "0"), origin)))
+        value = value * (
+            1
+            + rise
+            * (scope.number(slopes.get("tc1", "0"), origin) + rise * scope.number(slopes.get("tc2", "0"), origin))
+        )
     return value, celsius
 
 

@@ -90,5 +90,9 @@ def _replace(pieces: list[str], source: Source, new: str) -> None:
     whole = "".join(pieces[first : last + 1])
     if source.label == "file" and " " in new and whole[start - 1] not in "'\"":
         new = f'"{new}"'
-    kept_ends = "".join(f"{ending}+" for ending in re.findall(LINE_END, whole[start:end]))  # later lines keep their numbers
-    pieces[first : last + 1] = re.split(f"({LINE_END})", whole[:start] + new + kept_ends + whole[end:])[: last + 1 - first]
+    kept_ends = "".join(
+        f"{ending}+" for ending in re.findall(LINE_END, whole[start:end])
+    )  # later lines keep their numbers
+    pieces[first : last + 1] = re.split(f"({LINE_END})", whole[:start] + new + kept_ends + whole[end:])[
+        : last + 1 - first
+    ]

@@ -16,7 +16,15 @@ from ymatrix.formats.spice.functions import FUNCTIONS, RANDOM, Formula
 from ymatrix.formats.spice.numbers import Dialects, literal
 from ymatrix.network.dual import plain
 
-_CONSTANTS = {"pi": math.pi, "e": math.e, "twopi": 2 * math.pi, "boltz": 1.380649e-23, "echarge": 1.602176634e-19, "true": 1.0, "false": 0.0}
+_CONSTANTS = {
+    "pi": math.pi,
+    "e": math.e,
+    "twopi": 2 * math.pi,
+    "boltz": 1.380649e-23,
+    "echarge": 1.602176634e-19,
+    "true": 1.0,
+    "false": 0.0,
+}
 _CALLS_FOR_EACH_EXPRESSION = 200
 
 
@@ -70,7 +78,9 @@ class Scope:
         if value is None:
             value = self.formula(text, origin)
         if isinstance(value, Formula):
-            raise CircuitError(f"{excerpt(text)} depends on a voltage or a current, so the element is not linear", origin)
+            raise CircuitError(
+                f"{excerpt(text)} depends on a voltage or a current, so the element is not linear", origin
+            )
         if not (math.isfinite(value) if type(value) is float else np.isfinite(plain(value)).all()):
             raise FileError(f"{excerpt(text)} has no finite, real value", origin)
         return value
@@ -124,7 +134,10 @@ class Scope:
         if key in ("time", "freq", "hertz", "frequency", "s"):
             raise CircuitError(f"a value cannot depend on '{name}'; for a response, use a LAPLACE source", origin)
         known = [definition.name for scope in self._chain() for definition in scope.definitions.values()]
-        raise FileError(f"the parameter {excerpt(name)} is not defined (give it with params= or --param){suggestion(name, known)}", origin)
+        raise FileError(
+            f"the parameter {excerpt(name)} is not defined (give it with params= or --param){suggestion(name, known)}",
+            origin,
+        )
 
     def _evaluate(self, tree: Tree, origin: Origin, bound: Mapping[str, Any]) -> Any:
         kind = tree[0]
@@ -146,25 +159,39 @@ class Scope:
         if len(operands) > 1 and tree[2][0][0] == tree[2][1][0] == "**":
             other_way = self._call("**", [first, self._call("**", operands[:2], origin)], origin)
             if isinstance(other_way, float) and math.isinf(other_way):
-                raise FileError("a chain of powers is ambiguous, and grouped from the right it is too large; add brackets", origin)
+                raise FileError(
+                    "a chain of powers is ambiguous, and grouped from the right it is too large; add brackets", origin
+                )
         for (operator, _), operand in zip(tree[2], operands, strict=True):
             first = self._call(operator, [first, operand], origin)
         return first
 
     def _call(self, name: str, arguments: list[Any], origin: Origin) -> Any:
-        own = next((scope.functions[name] for scope in self._chain() if name in scope.functions), None) if name[0].isalpha() or name[0] == "_" else None
+        own = (
+            next((scope.functions[name] for scope in self._chain() if name in scope.functions), None)
+            if name[0].isalpha() or name[0] == "_"
+            else None
+        )
         if own is None and name not in FUNCTIONS:
-            raise FileError(f"there is no function {excerpt(name)}{suggestion(name, filter(str.isalnum, FUNCTIONS))}", origin)
+            raise FileError(
+                f"there is no function {excerpt(name)}{suggestion(name, filter(str.isalnum, FUNCTIONS))}", origin
+            )
         if len(arguments) not in ((len(own.parameters),) if own else FUNCTIONS[name][0]):
             raise FileError(f"the function '{name}' does not take {len(arguments)} arguments", origin)
         if own:
             self.shared.calls += 1
             limits.EXPRESSION_STEPS.check(self.shared.calls, origin)
-            return self._evaluate(self._tree(own.text, own.origin), own.origin, dict(zip(own.parameters, arguments, strict=True)))
+            return self._evaluate(
+                self._tree(own.text, own.origin), own.origin, dict(zip(own.parameters, arguments, strict=True))
+            )
         if name == "log":
-            self.shared.dialects.note(name, "log was taken as natural, but in Xyce it is to base 10; write ln or log10", origin)
+            self.shared.dialects.note(
+                name, "log was taken as natural, but in Xyce it is to base 10; write ln or log10", origin
+            )
         elif name in RANDOM:
-            self.shared.dialects.note("random", f"{name} was taken at its nominal value; for random draws see `ymatrix tolerance`", origin)
+            self.shared.dialects.note(
+                "random", f"{name} was taken at its nominal value; for random draws see `ymatrix tolerance`", origin
+            )
         if sizes := [each.size for each in arguments if isinstance(each, Formula)]:
             limits.EXPRESSION_STEPS.check(sum(sizes), origin)
             return Formula(name, tuple(arguments), sum(sizes) + 1)

@@ -30,9 +30,15 @@ def independent(at: Instance, statement: Statement) -> None:
     # A source's size plays no part in a sweep, so it may follow a varied parameter.
     size, degrees = (
         float(np.ravel(plain(at.scope.number(value, origin)))[0])
-        for value in (first("ac", "acmag", default="1" if "ac" in settings else "0"), first("acphase") or first("ac", index=1, default="0"))
+        for value in (
+            first("ac", "acmag", default="1" if "ac" in settings else "0"),
+            first("acphase") or first("ac", index=1, default="0"),
+        )
     )
-    ac, multiple = cmath.rect(size, math.radians(degrees)), at.multiple * at.scope.fixed(first("m", default="1"), origin)
+    ac, multiple = (
+        cmath.rect(size, math.radians(degrees)),
+        at.multiple * at.scope.fixed(first("m", default="1"), origin),
+    )
     if not multiple > 0:
         raise FileError(f"m= must be positive on {name}", origin)
     if letter == "i":

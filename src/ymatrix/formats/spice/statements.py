@@ -82,7 +82,10 @@ class Reader:
         else:
             statements, self.title = _statements(rest, file, 2), first.lstrip("* ")
             if re.match(_LIKE_AN_ELEMENT, " ".join(without_comment(first).split())):
-                warn(f"the first line of a netlist is its title, so {excerpt(first)} is not part of the circuit", Origin(file, 1))
+                warn(
+                    f"the first line of a netlist is its title, so {excerpt(first)} is not part of the circuit",
+                    Origin(file, 1),
+                )
         self._open.append((os.path.realpath(file) if file else "", ""))
         self._take(list(statements), "")
 
@@ -90,7 +93,9 @@ class Reader:
         """Adds the statements of one `.lib` section, or those outside all of them. Returns the sections' names."""
         self._passed += len(statements)
         limits.ELEMENTS.check(self._passed, Origin(statements[0].origin.file) if statements else Origin())
-        has_sections = any(statement.text[:5].lower() == ".endl" for statement in statements if statement.text[0] == ".")
+        has_sections = any(
+            statement.text[:5].lower() == ".endl" for statement in statements if statement.text[0] == "."
+        )
         section, sections, skipping = "", [], ""
         for k, statement in enumerate(statements):
             text = statement.text
@@ -104,7 +109,13 @@ class Reader:
                 skipping = "" if keyword == skipping else skipping
             elif keyword in _SKIPPED_BLOCKS:
                 skipping = _SKIPPED_BLOCKS[keyword]
-            elif keyword == ".lib" and has_sections and len(words) == 1 and not section and not re.search(r"[./\\]", words[0]):
+            elif (
+                keyword == ".lib"
+                and has_sections
+                and len(words) == 1
+                and not section
+                and not re.search(r"[./\\]", words[0])
+            ):
                 sections.append(section := words[0].lower())
             elif keyword == ".endl":
                 section = ""
@@ -112,7 +123,10 @@ class Reader:
                 continue
             elif keyword == ".alter" or (keyword == ".end" and len(self._open) == 1):
                 if k + 1 < len(statements):
-                    warn(f"what follows {keyword} was passed over, though some simulators use it", statements[k + 1].origin)
+                    warn(
+                        f"what follows {keyword} was passed over, though some simulators use it",
+                        statements[k + 1].origin,
+                    )
                 break
             elif keyword in _INCLUDES:
                 self._include(statement, keyword, words)
@@ -146,7 +160,9 @@ class Reader:
         sections = self._take(self._files[key[0]], section)
         self._open.pop()
         if section and section not in sections:
-            raise FileError(f"{excerpt(written)} has no section {excerpt(section)}{suggestion(section, sections)}", origin)
+            raise FileError(
+                f"{excerpt(written)} has no section {excerpt(section)}{suggestion(section, sections)}", origin
+            )
 
 
 def _statements(text: str, file: str | None, first_line: int) -> Iterator[Statement]:

@@ -15,10 +15,24 @@ Cell: TypeAlias = Any  # text, or a number from a workbook
 ANGLE = "[∠∡/@<]"
 _SIZE = rf"{DECIMAL}(?:[eE][+-]?[0-9]+)?"
 _IMAGINARY = rf"(?:[ji]\*?({_SIZE})|({_SIZE})?\*?[ji])"
-_RECTANGULAR = rf"([+-]?{_SIZE}(?![0-9.]*\*?[ji]))?(?:((?(1)[+-]|[+-]?))(-?)(?:{_IMAGINARY}|[ji]([+-]{_SIZE})))?(.*)"
+_RECTANGULAR = rf"([+-]?{_SIZE}(?![0-9.]*\*?[ji]))?(?:((?(1)[+-]|[+-]?))(-?)(?:[ji]([+-]{_SIZE})|{_IMAGINARY}))?(.*)"
 _POLAR = rf"([+-]?{_SIZE})([^0-9∠∡/@<]*){ANGLE}_?([+-]?{_SIZE})(°|º|deg(?:rees)?|rad)?(.*)"
 _GAPS = ("", "-", "--", "---", "—", "n/a", "na", "nan", "n.a.")
-_PREFIXES = {"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "U": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12, "P": 1e-12, "f": 1e-15}
+_PREFIXES = {
+    "": 1,
+    "k": 1e3,
+    "K": 1e3,
+    "M": 1e6,
+    "m": 1e-3,
+    "u": 1e-6,
+    "U": 1e-6,
+    "µ": 1e-6,
+    "μ": 1e-6,
+    "n": 1e-9,
+    "p": 1e-12,
+    "P": 1e-12,
+    "f": 1e-15,
+}
 _WORD_PREFIXES = {"milli": "m", "micro": "u", "kilo": "k"}
 _BASES = {"S": "s|siemens|mhos?|℧|a/v", "Ω": "ω|ohms?", "F": "f", "V": "v|vdc", "A": "a|adc"}
 
@@ -66,7 +80,14 @@ class CellReader:
 
     def __init__(self, cells: Iterable[Cell]) -> None:
         text = " ".join(cell for cell in cells if isinstance(cell, str))
-        self._marks = {mark for mark in ".," if re.search(rf"(?<![0-9.,])(?:0?[{mark}][0-9]|[0-9]{{4,}}[{mark}][0-9])|[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,}})(?![0-9])|[{mark}][0-9]{{3}}[eE]", text)}
+        self._marks = {
+            mark
+            for mark in ".,"
+            if re.search(
+                rf"(?<![0-9.,])(?:0?[{mark}][0-9]|[0-9]{{4,}}[{mark}][0-9])|[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,}})(?![0-9])|[{mark}][0-9]{{3}}[eE]",
+                text,
+            )
+        }
         self._warned = False
 
     def read(self, cell: Cell, origin: Origin) -> Reading:
@@ -97,7 +118,9 @@ class CellReader:
             real, sign, second_sign, *sizes, unit = rectangular.groups()
             value, is_complex = float(real or 0), sign is not None
             if is_complex:
-                value = complex(value, float(next(filter(None, sizes), 1)) * (-1) ** ((sign == "-") + (second_sign == "-")))
+                value = complex(
+                    value, float(next(filter(None, sizes), 1)) * (-1) ** ((sign == "-") + (second_sign == "-"))
+                )
         else:
             raise FileError(f"{excerpt(cell)} is not a number", origin)
         if unit in ("k", "M", "G"):
@@ -114,9 +137,14 @@ class CellReader:
                 if self._marks == {other}:
                     break
                 if self._marks != {decimal}:
-                    raise FileError(f"in '{number}' the '{other}' may mark thousands or decimals; write it without", origin)
+                    raise FileError(
+                        f"in '{number}' the '{other}' may mark thousands or decimals; write it without", origin
+                    )
                 if not self._warned:
-                    warn(f"other cells have '{decimal}' as the decimal mark, so in '{number}' the '{other}' marks thousands", origin)
+                    warn(
+                        f"other cells have '{decimal}' as the decimal mark, so in '{number}' the '{other}' marks thousands",
+                        origin,
+                    )
                 self._warned = True
             return number.replace(other, "").replace(",", ".")
         return number.replace(",", ".")

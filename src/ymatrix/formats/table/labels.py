@@ -9,7 +9,14 @@ from ymatrix.network.ports import TERMINALS
 _PLACES = {"i": (1, 1), "r": (1, 2), "f": (2, 1), "o": (2, 2)}
 _COMMON = {terminal[0]: terminal for terminal in TERMINALS}
 # A letter that names half of a parameter: its kind, and which half. An angle's kind is that of its neighbour.
-_LETTERS = {"g": ("y", "re"), "b": ("y", "im"), "c": ("y", "capacitance"), "r": ("z", "re"), "x": ("z", "im"), "φ": ("", "angle")}
+_LETTERS = {
+    "g": ("y", "re"),
+    "b": ("y", "im"),
+    "c": ("y", "capacitance"),
+    "r": ("z", "re"),
+    "x": ("z", "im"),
+    "φ": ("", "angle"),
+}
 _PARTS = {
     "re": "re|real|g|conductance",
     "im": "im|imag|imaginary|j|jb|b|susceptance",
@@ -29,7 +36,7 @@ _FILLER = (
     "ratio|small|signal|short|open|circuit|typ|typical|value|values|part|of|in|log|u|parameter|symbol|units?|trc[0-9]*|"
     "ch[0-9]*|tr[0-9]+|trace|test|[-:=*]|noise|figure|minimum|optimum|resistance|normali[sz]ed"
 )
-_MULTIPLIER = r"[x×*·]?\s?(?:(?<![0-9a-z])10\s?(?:\^|\*\*|(?=-))\(?([+-]?[0-9]{1,2})\)?|(?<![0-9a-wyz])1e([+-]?[0-9]{1,2}))"
+_MULTIPLIER = r"(?:[x×*·]\s?|(?<![0-9a-z]))(?:10\s?(?:\^|\*\*|(?=-))\(?([+-]?[0-9]{1,2})\)?|1e([+-]?[0-9]{1,2}))"
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉θϕΦΘ", "-01234567890123456789φφφφ")
 
 
@@ -51,7 +58,11 @@ class Label(NamedTuple):
 
 def parse_label(text: str, previous: Label | None = None) -> Label:
     """A heading with no name of its own, such as `angle`, continues the one before it."""
-    plain = re.sub(r"(?i)(?<=[a-z])[(\[]([0-9]+), ?([0-9]+)[)\]]|(?<=[a-z])([0-9]+),([0-9]+)", _indexed, text[:300].translate(_SUPERSCRIPTS))
+    plain = re.sub(
+        r"(?i)(?<=[a-z])[(\[]([0-9]+), ?([0-9]+)[)\]]|(?<=[syzh])([0-9]+),([0-9]+)",
+        _indexed,
+        text[:300].translate(_SUPERSCRIPTS),
+    )
     plain = re.sub(r"(?i)\b(?:phi|theta)_?(?=[irfo12])|φ[ _](?=[irfo][ebcsgd]\b)", "φ", plain)
     plain = re.sub(r"(?i)\b(re|im|mag|ang|db|abs|arg)(?=[syzh][0-9]{2}\b)", r"\1 ", plain)
     factor = 1.0
@@ -66,8 +77,16 @@ def parse_label(text: str, previous: Label | None = None) -> Label:
             factor *= -1 if k and words[k - 1] == "-" and re.search(rf"(?<!\w\s)-\s?\|?{re.escape(word)}", plain) else 1
             break
     else:
-        if previous and previous.is_data and previous.role not in ("nfmin", "rn") and words and all(_qualifies(word) for word in words):
-            label = previous._replace(text=f"{previous.text.split()[0]} {text}", part="", unit=None, factor=1.0, strange=())
+        if (
+            previous
+            and previous.is_data
+            and previous.role not in ("nfmin", "rn")
+            and words
+            and all(_qualifies(word) for word in words)
+        ):
+            label = previous._replace(
+                text=f"{previous.text.split()[0]} {text}", part="", unit=None, factor=1.0, strange=()
+            )
     if label.role == "entry" and not label.key[0]:
         label = label._replace(key=(previous.key[0] if previous and previous.role == "entry" else "y", *label.key[1:]))
     return _qualified(label._replace(factor=factor, part=label.part or ("size" if "|" in plain else "")), words)
@@ -98,12 +117,26 @@ def _named(text: str, word: str) -> Label | None:
             return Label(text, role, unit=Unit("dB") if in_db else None)
     if reference := re.fullmatch(r"ref([0-9]{1,4})|z_?[0o]", lower):
         return Label(text, "ref", ("ref", int(reference[1] or 0), 0))
-    entry = re.fullmatch(r"(abcd|[syzhtgbcrxφ])_?(?:([1-9])([1-9])|([0-9]{1,4})_([0-9]{1,4})|([irfo]))_?([ebcsgd])?(s)?", lower)
-    if not entry or lower in ("rf", "so", "to", "cos") * (word != "Cos") or (entry[8] and entry[1] != "c") or (entry[6] and entry[1] in ("t", "abcd")):
+    entry = re.fullmatch(
+        r"(abcd|[syzhtgbcrxφ])_?(?:([1-9])([1-9])|([0-9]{1,4})_([0-9]{1,4})|([irfo]))_?([ebcsgd])?(s)?", lower
+    )
+    if (
+        not entry
+        or lower in ("rf", "so", "to", "cos") * (word != "Cos")
+        or (entry[8] and entry[1] != "c")
+        or (entry[6] and entry[1] in ("t", "abcd"))
+    ):
         return None
     numbers = [int(number) for number in entry.groups()[1:5] if number]
     kind, part = _LETTERS.get(entry[1], (entry[1], ""))
-    return Label(text, "entry", (kind, *(numbers or _PLACES[entry[6]])), _COMMON.get(entry[7]), part, two_port=not numbers or bool(entry[7]))  # type: ignore[arg-type]
+    return Label(
+        text,
+        "entry",
+        (kind, *(numbers or _PLACES[entry[6]])),
+        _COMMON.get(entry[7]),
+        part,
+        two_port=not numbers or bool(entry[7]),
+    )  # type: ignore[arg-type]
 
 
 def _part_of(word: str) -> str:
@@ -125,7 +158,13 @@ def _qualified(label: Label, words: list[str]) -> Label:
             stated = named
         elif not re.fullmatch(_FILLER, word.lower()):
             strange.append(word)
-    if stated and part == "re" and label.key[0] == "y" and re.search(r"G[0-9]", label.text) and "conductance" not in label.text.lower():
+    if (
+        stated
+        and part == "re"
+        and label.key[0] == "y"
+        and re.search(r"G[0-9]", label.text)
+        and "conductance" not in label.text.lower()
+    ):
         label, part = label._replace(key=("g", *label.key[1:])), ""  # Re G11 is a G parameter, and g11 a conductance
     if stated and part not in ("", "size", stated):
         strange.append(stated)

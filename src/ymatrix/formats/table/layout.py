@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
 from ymatrix import limits
@@ -54,9 +54,11 @@ def _split(text: str, delimiter: str, file: str | None) -> list[Row]:
         return [Row(_words(line), [number]) for number, line in enumerate(text.split("\n"), 1)]
     if delimiter == "|":  # as in Markdown; bars around a magnitude are escaped there, or hug its name
         lines = (re.split(r"(?:^|(?<=\s))\|(?=\s|$)", line) for line in text.split("\n"))
-        return [Row([cell.replace("\\", "").strip() for cell in cells], [number]) for number, cells in enumerate(lines, 1)]
+        return [
+            Row([cell.replace("\\", "").strip() for cell in cells], [number]) for number, cells in enumerate(lines, 1)
+        ]
     # An analyser writes "A,1"(REAL) and S[1,1] without quoting the whole, and its comments hold stray quotes.
-    text = re.sub(r'(?m)^([!#].*)', lambda comment: comment[0].replace('"', "'"), text)
+    text = re.sub(r"(?m)^([!#].*)", lambda comment: comment[0].replace('"', "'"), text)
     text = re.sub(r"(?<=[A-Za-z])[(\[]([0-9]+),([0-9]+)[)\]]", r"\1_\2", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
@@ -68,7 +70,11 @@ def _split(text: str, delimiter: str, file: str | None) -> list[Row]:
 def _words(line: str) -> list[str]:
     """Cells between spaces, with a complex number or a unit kept in one piece."""
     line = " ".join(line.split())
-    line = re.sub(rf"(?<=[0-9]) ?([+-]) ?j ?(?=[0-9.])(?<![0-9] [+-]j)|(?<=[0-9]) ([+-]) (?=[0-9])| ?({ANGLE}) ?(?=[-+0-9])", lambda m: m[0].replace(" ", ""), line)
+    line = re.sub(
+        rf"(?<=[0-9]) ?([+-]) ?j ?(?=[0-9.])|(?<=[0-9]) ([+-]) (?=[0-9])| ?({ANGLE}) ?(?=[-+0-9])",
+        lambda m: m[0].replace(" ", ""),
+        line,
+    )
     words: list[str] = []
     for word in re.findall(r"(?:[^\s(\[]|[(\[][^()\[\]]*[)\]]|[(\[])+", line):
         last = words[-1] if words else ""
@@ -93,9 +99,12 @@ def _role(cell: Cell) -> str:
 
 
 def _score(rows: list[Row]) -> int:
-    across = max((sum(_role(cell) in ("entry", "f") for cell in row.cells) for row in rows), default=0)
-    down = sum(any(_role(cell) == "entry" for cell in row.cells) and any(map(starts_with_number, row.cells)) for row in rows)
-    return max(across * (across > 1), down)
+    """How many names stand in one heading, or else lead a row of numbers each."""
+    across = max(
+        (sum(_role(cell) in ("entry", "f") for cell in row.cells) for row in rows if _is_heading(row)), default=0
+    )
+    leads = [(list(takewhile(lambda cell: not starts_with_number(cell), row.cells)), row) for row in rows]
+    return across or sum("entry" in map(_role, lead) for lead, row in leads if len(lead) < len(row.cells))
 
 
 def sections(grid: Grid, file: str | None) -> list[Section]:
@@ -107,7 +116,9 @@ def sections(grid: Grid, file: str | None) -> list[Section]:
     notes, k, data_columns = "", 0, []
     while k < len(rows):
         row, k = rows[k], k + 1
-        numbers = [cell for column in data_columns for cell in row.cells[column : column + 1] if starts_with_number(cell)]
+        numbers = [
+            cell for column in data_columns for cell in row.cells[column : column + 1] if starts_with_number(cell)
+        ]
         if not numbers and _is_heading(row):
             heading = [row]
             while k < len(rows) and len(heading) < _HEADING_ROWS and _continues_heading(rows[k]):
@@ -115,7 +126,10 @@ def sections(grid: Grid, file: str | None) -> list[Section]:
             labels = _labels(heading, grid.by_spaces)
             data_columns = [column for column, label in enumerate(labels) if label.role]
             found.append(Section(row, labels, [], notes))
-        elif numbers and not any(isinstance(cell, str) and (cell[:1] in ("!", "#") or "=" in cell) for cell in row.cells[:1] + row.cells[1:2] * grid.by_spaces):
+        elif numbers and not any(
+            isinstance(cell, str) and (cell[:1] in ("!", "#") or "=" in cell)
+            for cell in row.cells[:1] + row.cells[1:2] * grid.by_spaces
+        ):
             found[-1].rows.append((row, stated))
         else:
             text = (" " if grid.by_spaces else ", ").join(map(str, row.cells))
@@ -135,7 +149,9 @@ def _is_heading(row: Row) -> bool:
 def _continues_heading(row: Row) -> bool:
     """A row of units or of halves, unlike one of numbers or a line of text."""
     words = [str(cell) for cell in row.cells if cell != ""]
-    if any(starts_with_number(word) and _label(word).factor == 1 for word in words) or any("=" in word for word in words):
+    if any(starts_with_number(word) and _label(word).factor == 1 for word in words) or any(
+        "=" in word for word in words
+    ):
         return False
     return not _is_heading(row) and any(not _label(word).strange for word in words)
 
@@ -159,7 +175,10 @@ def _spread(names: list[str], below: list[list[str]]) -> tuple[list[str], list[l
     doubled = [cell for name in names for cell in ([name, ""] if _role(name) in ("entry", "gamma") else [name])]
     if below and len(below[0]) > len(names):
         names = doubled
-    unnamed = sum(not _role(name) == "entry" for name in names[: next((k for k, name in enumerate(names) if _role(name) == "entry"), 0)])
+    unnamed = sum(
+        not _role(name) == "entry"
+        for name in names[: next((k for k, name in enumerate(names) if _role(name) == "entry"), 0)]
+    )
     return names, [[""] * unnamed + row if len(row) + unnamed == len(names) else row for row in below]
 
 
@@ -172,19 +191,38 @@ def _turned(rows: list[Row], by_spaces: bool) -> Iterator[Row]:
         if not (body := [k for k in range(start + 1, end) if any(map(_role, rows[k].cells[: columns[0] + by_spaces]))]):
             continue
         first = start
-        while first > done and any(map(starts_with_number, rows[first - 1].cells[columns[0] :])) and not any("=" in str(cell) for cell in rows[first - 1].cells):
+        while (
+            first > done
+            and any(map(starts_with_number, rows[first - 1].cells[columns[0] :]))
+            and not any("=" in str(cell) for cell in rows[first - 1].cells)
+        ):
             first -= 1  # rows of bias values above the frequencies
         yield from rows[done:first]
         done = body[-1] + 1
-        block = [top, *rows[first:start], *(row for row in rows[start + 1 : done] if len(row.cells) > columns[0] or not by_spaces)]
+        block = [
+            top,
+            *rows[first:start],
+            *(row for row in rows[start + 1 : done] if len(row.cells) > columns[0] or not by_spaces),
+        ]
         if by_spaces and columns[0] == 0:
             block[0], columns = Row(["", *top.cells], top.lines), [column + 1 for column in columns]
         width, lines = max(len(row.cells) for row in block), [row.lines[0] for row in block]
         limits.TABLE_CELLS.check(width * len(block))
         turned = [[row.cells[column] if column < len(row.cells) else "" for row in block] for column in range(width)]
-        outside = [cells for column, cells in enumerate(turned) if column < columns[0] or re.fullmatch(r"(?i)units?|", str(cells[0]))]
-        stray = [cells for column, cells in enumerate(turned) if column > columns[-1] and cells[0] == "" and any(map(starts_with_number, cells))]
-        names = [" ".join(str(cell) for cell in cells if cell != "") for cells in zip(*(cells for cells in outside if cells not in stray), strict=True)]
+        outside = [
+            cells
+            for column, cells in enumerate(turned)
+            if column < columns[0] or re.fullmatch(r"(?i)units?|", str(cells[0]))
+        ]
+        stray = [
+            cells
+            for column, cells in enumerate(turned)
+            if column > columns[-1] and cells[0] == "" and any(map(starts_with_number, cells))
+        ]
+        names = [
+            " ".join(str(cell) for cell in cells if cell != "")
+            for cells in zip(*(cells for cells in outside if cells not in stray), strict=True)
+        ]
         yield Row([names[0] if names and _role(names[0]) == "f" else "f", *names[1:]], lines)
         for cells in [turned[column] for column in columns] + stray:
             stated = re.fullmatch(_FREQUENCY_CELL, str(cells[0]))

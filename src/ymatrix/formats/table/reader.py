@@ -10,7 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ymatrix.errors import FileError, Origin, excerpt, warn
-from ymatrix.formats.assembly import Conditions, Setting, Where, from_entries, in_hertz, make_network, make_noise, select
+from ymatrix.formats.assembly import (
+    Conditions,
+    Setting,
+    Where,
+    from_entries,
+    in_hertz,
+    make_network,
+    make_noise,
+    select,
+)
 from ymatrix.formats.table.cells import Cell, CellReader, Unit, is_gap, parse_unit, starts_with_number
 from ymatrix.formats.table.labels import TEXT_COLUMNS, Label
 from ymatrix.formats.table.layout import Grid, Row, Section, sections, split_text
@@ -46,7 +55,10 @@ def network_from_sheets(sheets: Mapping[str, Sequence[Sequence[Any]]], file: str
             return complex(value) if np.iscomplexobj(value) else float(min(max(value, -math.inf), 1e308))  # type: ignore[type-var]
         return "" if value is None else str(value).strip()
 
-    grids = {name: Grid([Row(list(map(cell, cells)), [line]) for line, cells in enumerate(rows, 1)]) for name, rows in sheets.items()}
+    grids = {
+        name: Grid([Row(list(map(cell, cells)), [line]) for line, cells in enumerate(rows, 1)])
+        for name, rows in sheets.items()
+    }
     return _network(grids, file, where)
 
 
@@ -59,7 +71,14 @@ def _network(grids: Mapping[str, Grid], file: str | None, where: Where) -> Netwo
             Origin(file),
         )
     groups: dict[Conditions, list[_Piece]] = defaultdict(list)
-    cells = CellReader(cell for each in found.values() for section in each for row, _ in section.rows for cell in row.cells if starts_with_number(cell))
+    cells = CellReader(
+        cell
+        for each in found.values()
+        for section in each
+        for row, _ in section.rows
+        for cell in row.cells
+        if starts_with_number(cell)
+    )
     for name, each in found.items():
         commons = dict.fromkeys(label.common for section in each for label in section.labels if label.common)
         for section in each:
@@ -67,7 +86,9 @@ def _network(grids: Mapping[str, Grid], file: str | None, where: Where) -> Netwo
             own = [common for common in commons if any(label.common == common for label in section.labels)]
             for conditions, rows in _by_bias(section, cells, file, where).items():
                 for common in own or list(commons) or [None]:
-                    extra = [("sheet", Setting(name))] * (len(found) > 1) + [("common", Setting(common or ""))] * (len(commons) > 1)
+                    extra = [("sheet", Setting(name))] * (len(found) > 1) + [("common", Setting(common or ""))] * (
+                        len(commons) > 1
+                    )
                     groups[*extra, *conditions].append(_Piece(section, rows, common))
     return _Assembly(select(groups, where, Origin(file)), cells, file).network()
 
@@ -84,10 +105,17 @@ def _require_shape(section: Section, by_spaces: bool, file: str | None) -> None:
     for row, _ in section.rows:
         for k in [*unnamed, *range(width, len(row.cells))]:
             if k < len(row.cells) and starts_with_number(row.cells[k]):
-                message = f"{excerpt(str(row.cells[k]))} stands under no heading; say what each column is, such as Re and Im"
-                raise FileError(f"{message}, and keep decimal commas out of a comma-separated file", row.origin(file, k))
+                message = (
+                    f"{excerpt(str(row.cells[k]))} stands under no heading; say what each column is, such as Re and Im"
+                )
+                raise FileError(
+                    f"{message}, and keep decimal commas out of a comma-separated file", row.origin(file, k)
+                )
         if by_spaces and len(row.cells) not in (width, without_noise):
-            raise FileError(f"this row has {len(row.cells)} cells under {width} headings; mark an empty cell with -", row.origin(file))
+            raise FileError(
+                f"this row has {len(row.cells)} cells under {width} headings; mark an empty cell with -",
+                row.origin(file),
+            )
 
 
 def _by_bias(section: Section, cells: CellReader, file: str | None, where: Where) -> dict[Conditions, list[Row]]:
@@ -136,7 +164,9 @@ class _Assembly:
                     self.texts[label.text] = unguarded(str(piece.rows[0].cells[k]))
                 elif label.role and label.common in (None, piece.common):
                     if (key, label.part) in seen:
-                        raise FileError(f"there are two columns for {excerpt(label.text)}", piece.section.heading.origin(file, k))
+                        raise FileError(
+                            f"there are two columns for {excerpt(label.text)}", piece.section.heading.origin(file, k)
+                        )
                     seen.add((key, label.part))
                     self.labels.setdefault(key, label)
                     values = self.parts[key].setdefault(label.part, np.full(len(self.lines), np.nan, complex))
@@ -148,7 +178,10 @@ class _Assembly:
     def network(self) -> Network:
         entries = {key: self._whole(key) for key, label in self.labels.items() if label.role == "entry"}
         if any(label.two_port for label in self.labels.values()) and len(entries) == 1:
-            raise FileError(f"the network is incomplete: there is only {next(iter(self.labels[key].text for key in entries))}", self.heading)
+            raise FileError(
+                f"the network is incomplete: there is only {next(iter(self.labels[key].text for key in entries))}",
+                self.heading,
+            )
         kind, matrices = from_entries(entries, self.heading)
         listed = ~np.isnan(matrices).all(axis=(1, 2))
         for key, values in entries.items():
@@ -183,15 +216,22 @@ class _Assembly:
             unit = unit or fallback
             if is_complex:
                 if label.part not in ("", "size") or label.role in ("f", "nfmin", "rn"):
-                    raise FileError(f"{excerpt(label.text)} must be a real number, not {excerpt(str(row.cells[k]))}", origin)
+                    raise FileError(
+                        f"{excerpt(label.text)} must be a real number, not {excerpt(str(row.cells[k]))}", origin
+                    )
                 self.written_complex.add(key)
             if unit is None and wanted in _EXAMPLES and value != 0 and label.part != "db":
                 if label.role != "rn":
-                    raise FileError(f"{excerpt(label.text)} has no unit; state one, as in '{label.text.split()[0]} ({_EXAMPLES[wanted]})'", origin)
+                    raise FileError(
+                        f"{excerpt(label.text)} has no unit; state one, as in '{label.text.split()[0]} ({_EXAMPLES[wanted]})'",
+                        origin,
+                    )
             elif unit is not None and unit.quantity != wanted:
                 raise FileError(f"{excerpt(label.text)} cannot be in {unit.quantity}", origin)
             scale = label.factor * (unit.scale if unit else 1)
-            values.append(float(in_hertz(np.float64(value.real), scale)) if label.role == "f" and scale != 1 else value * scale)  # type: ignore[arg-type]
+            values.append(
+                float(in_hertz(np.float64(value.real), scale)) if label.role == "f" and scale != 1 else value * scale
+            )  # type: ignore[arg-type]
         return values
 
     @np.errstate(all="ignore")
@@ -199,7 +239,9 @@ class _Assembly:
         parts, name = dict(self.parts[key]), self.labels[key].text
         if "capacitance" in parts and "im" not in parts:
             if key[1:] == (2, 1):
-                raise FileError(f"the sign of a forward capacitance is not agreed; give the susceptance beside {name}", self.heading)
+                raise FileError(
+                    f"the sign of a forward capacitance is not agreed; give the susceptance beside {name}", self.heading
+                )
             farads = parts["capacitance"].real  # feedback capacitance is listed with either sign, and always means this
             parts["im"] = 2 * np.pi * self.f * (-abs(farads) if key[1:] == (1, 2) else farads)
         if "db" in parts and "size" not in parts:
@@ -218,7 +260,9 @@ class _Assembly:
             if whole in parts:
                 return parts[whole]
         missing = {"re": "imaginary part", "im": "real part", "size": "angle", "angle": "magnitude"}
-        raise FileError(f"{excerpt(name)} has no {next(missing[part] for part in missing if part in parts)} beside it", self.heading)
+        raise FileError(
+            f"{excerpt(name)} has no {next(missing[part] for part in missing if part in parts)} beside it", self.heading
+        )
 
     def _require_both_halves(self, key: Any, values: Array, listed: Array) -> None:
         if key in self.written_complex or not values[listed].any() or (key[0] == "h" and self.f.max() <= _AUDIO):
@@ -229,7 +273,9 @@ class _Assembly:
         warn(f"{message}, where other columns are complex; its imaginary part was taken as zero", self.heading)
 
     def _references(self, n: int, listed: Array) -> Array:
-        stated = re.search(r"(?i)\b(?:z_?[0o]|reference(?: impedance)?)\s?[=:]?\s?([0-9]{1,9}(?:[.,][0-9]{1,9})?)", self.notes)
+        stated = re.search(
+            r"(?i)\b(?:z_?[0o]|reference(?: impedance)?)\s?[=:]?\s?([0-9]{1,9}(?:[.,][0-9]{1,9})?)", self.notes
+        )
         z0 = np.full((len(self.f), n), float(stated[1].replace(",", ".")) if stated else 50, complex)
         for key, label in self.labels.items():
             if label.role == "ref" and key[1] <= n:
@@ -240,13 +286,19 @@ class _Assembly:
         roles = [role for role in ("nfmin", "gamma", "rn") if role in self.labels]
         if len(roles) < 3:
             if roles:
-                warn("noise needs NFmin, Γopt and Rn, and some of those columns are missing; it was left out", self.heading)
+                warn(
+                    "noise needs NFmin, Γopt and Rn, and some of those columns are missing; it was left out",
+                    self.heading,
+                )
             return None
         nfmin, gamma, rn = map(self._whole, roles)
         gaps = np.isnan([nfmin, gamma, rn])
         known = ~gaps.any(axis=0)
         if (partial := ~known & ~gaps.all(axis=0)).any():
-            warn("the noise data in this row are incomplete, and were left out", Origin(self.file, int(self.lines[np.argmax(partial)])))
+            warn(
+                "the noise data in this row are incomplete, and were left out",
+                Origin(self.file, int(self.lines[np.argmax(partial)])),
+            )
         if not known.any():
             return None
         if "gamma" not in self.written_complex and gamma[known].any():
@@ -255,14 +307,20 @@ class _Assembly:
         if label.part == "normalized":
             rn = rn * z0
         elif label.unit is None and rn.real[known].max() < 2:
-            raise FileError(f"{excerpt(label.text)} may be in ohms or normalised; head it 'Rn (ohm)' or 'Rn/50'", self.heading)
-        return make_noise(self.f[known], nfmin.real[known], gamma[known], rn.real[known], z0, self.lines[known], self.file)
+            raise FileError(
+                f"{excerpt(label.text)} may be in ohms or normalised; head it 'Rn (ohm)' or 'Rn/50'", self.heading
+            )
+        return make_noise(
+            self.f[known], nfmin.real[known], gamma[known], rn.real[known], z0, self.lines[known], self.file
+        )
 
     def _interpolation(self, net: Network) -> str:
         """An instrument's table, or one of ours, is no datasheet."""
         if self.texts.get("interpolation") in METHODS:
             return self.texts["interpolation"]
-        is_export = ("ref", 1, 0) in self.labels or (net.kind == "s" and re.search(r"(?m)^(BEGIN|!|# Version)", self.notes))
+        is_export = ("ref", 1, 0) in self.labels or (
+            net.kind == "s" and re.search(r"(?m)^(BEGIN|!|# Version)", self.notes)
+        )
         return "linear" if is_export or np.isnan(net.to("y", "nan")).any() else "datasheet"
 
 
@@ -279,5 +337,7 @@ def _quantity_of(label: Label) -> str:
 def _unit_in(notes: str, quantity: str) -> Unit | None:
     """The unit that a title such as 'All admittances in mS' states."""
     words = re.findall(r"(?:\bin |[(\[])(\w{2,10})\b", notes)
-    units = {unit for unit in map(parse_unit, words) if unit and unit.quantity == quantity and quantity in ("S", "Hz", "F")}
+    units = {
+        unit for unit in map(parse_unit, words) if unit and unit.quantity == quantity and quantity in ("S", "Hz", "F")
+    }
     return units.pop() if len(units) == 1 else None

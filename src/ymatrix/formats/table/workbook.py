@@ -19,7 +19,9 @@ def read_sheets(data: bytes, file: str) -> dict[str, list[list[Any]]]:
     sheets: dict[str, list[list[Any]]] = {}
     cells = 0
     try:
-        limits.SHEET_BYTES.check(sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()), Origin(file))
+        limits.SHEET_BYTES.check(
+            sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()), Origin(file)
+        )
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
                 sheet.reset_dimensions()  # the stated size is often wrong
@@ -36,11 +38,15 @@ def read_sheets(data: bytes, file: str) -> dict[str, list[list[Any]]]:
 
 def write_sheet(columns: Columns, output: BinaryIO) -> None:
     if len(columns) > _MOST_COLUMNS or len(next(iter(columns.values()))) > _MOST_ROWS:
-        raise LimitError(f"a worksheet holds {_MOST_ROWS:,} rows of {_MOST_COLUMNS:,} columns; write .csv or Touchstone")
+        raise LimitError(
+            f"a worksheet holds {_MOST_ROWS:,} rows of {_MOST_COLUMNS:,} columns; write .csv or Touchstone"
+        )
     book = require("openpyxl", "writing .xlsx").Workbook(write_only=True)
     sheet = book.create_sheet("network")
     sheet.freeze_panes = "B2"
     sheet.append(list(columns))
     for row in zip(*columns.values(), strict=True):
-        sheet.append([guarded(value) if isinstance(value, str) else None if value != value else float(value) for value in row])
+        sheet.append(
+            [guarded(value) if isinstance(value, str) else None if value != value else float(value) for value in row]
+        )
     book.save(output)

@@ -43,7 +43,9 @@ def halves(name: str, values: Array, unit: str = "", form: str = "ri") -> dict[s
     if form == "ri":
         return {f"Re {name}{unit}": values.real, f"Im {name}{unit}": values.imag}
     in_db = form == "db" and not unit
-    size = {f"{name} (dB)": 2 * decibels(np.maximum(abs(values), 1e-300))} if in_db else {f"Mag {name}{unit}": abs(values)}
+    size = (
+        {f"{name} (dB)": 2 * decibels(np.maximum(abs(values), 1e-300))} if in_db else {f"Mag {name}{unit}": abs(values)}
+    )
     return size | {f"Angle {name} (deg)": np.angle(values, deg=True)}
 
 

@@ -43,7 +43,9 @@ def port_impedances(comments: list[tuple[int, str]], lines: Array, nports: int, 
         label = re.match(r"\s*port impedance", comment, re.IGNORECASE) if line > lines[0] else None
         if label or continuing:
             try:
-                numbers = list(map(float, comment[label.end() if label else 0 :].replace(",", ".").replace("!", " ").split()))
+                numbers = list(
+                    map(float, comment[label.end() if label else 0 :].replace(",", ".").replace("!", " ").split())
+                )
             except ValueError:
                 continuing = False
                 continue
@@ -63,5 +65,8 @@ def port_impedances(comments: list[tuple[int, str]], lines: Array, nports: int, 
         return z0
     diagonal = z0[:, :: nports + 1]
     if np.count_nonzero(z0) > np.count_nonzero(diagonal):
-        warn("the port impedances are coupled; only their diagonal was kept, so Y and Z are approximate", Origin(file, found[0][0]))
+        warn(
+            "the port impedances are coupled; only their diagonal was kept, so Y and Z are approximate",
+            Origin(file, found[0][0]),
+        )
     return diagonal

@@ -42,7 +42,9 @@ def parse_options(text: str, origin: Origin) -> Options:
         elif word in ("ohm", "ohms", ""):
             continue
         else:
-            raise FileError(f"{excerpt(word)} has no meaning on the option line, which reads like '# GHz S MA R 50'", origin)
+            raise FileError(
+                f"{excerpt(word)} has no meaning on the option line, which reads like '# GHz S MA R 50'", origin
+            )
         for key, value in entry.items():
             if found.setdefault(key, value) != value:
                 raise FileError(f"the option line gives the {key} twice", origin)

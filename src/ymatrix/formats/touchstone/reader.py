@@ -31,9 +31,13 @@ def parse_touchstone(text: str, file: str | None, normalized: bool = True) -> Ne
     scaled = normalized and not header.is_version_2 and options.kind != "s"
     if scaled and options.form == "ri":
         rows, _ = scan(text, file, with_remainders=True)
-    n, data, noise_rows = _version_2_sections(header, rows) if header.is_version_2 else _version_1_sections(header, rows)
+    n, data, noise_rows = (
+        _version_2_sections(header, rows) if header.is_version_2 else _version_1_sections(header, rows)
+    )
     if options.kind in ("h", "g") and n != 2:
-        raise FileError(f"{options.kind.upper()} parameters need a two-port, not a {n}-port", Origin(file, header.option_line))
+        raise FileError(
+            f"{options.kind.upper()} parameters need a two-port, not a {n}-port", Origin(file, header.option_line)
+        )
     z0 = _references(header, options, rows, n)
     f, matrices, lines = _matrices(header, options, data, n, z0 if scaled else None)
     remarks = read_remarks([comment for line, comment in header.comments if line < lines[0]], n)
@@ -68,7 +72,9 @@ def _version_1_sections(header: Header, rows: Rows) -> tuple[int, Rows, Rows]:
     if n == 0:
         raise FileError(f"the {length} numbers of the first frequency fit no number of ports", first)
     if by_layout not in (0, n):
-        raise FileError(f"the name says {n} ports, but the first frequency has the {length} numbers of a {by_layout}-port", first)
+        raise FileError(
+            f"the name says {n} ports, but the first frequency has the {length} numbers of a {by_layout}-port", first
+        )
     split = len(rows.lines)
     if n == 2 and (other := np.flatnonzero(rows.counts != _NOISE_COLUMNS)).size:
         split = int(other[-1]) + 1
@@ -86,7 +92,9 @@ def _version_2_sections(header: Header, rows: Rows) -> tuple[int, Rows, Rows]:
         raise FileError(f"a version 2 file needs [{'Network Data' if n else 'Number of Ports'}]", Origin(header.file))
     opened, closed = header.line_of("begin information"), header.line_of("end information")
     for line in rows.between(0, header.line_of("network data")).lines.tolist():
-        if not (0 < opened < line < closed or 0 < header.line_of("reference") < line < _line_after(header, "reference")):
+        if not (
+            0 < opened < line < closed or 0 < header.line_of("reference") < line < _line_after(header, "reference")
+        ):
             raise FileError("there are numbers before [Network Data]", Origin(header.file, line))
     noise = rows.between(header.line_of("noise data")) if "noise data" in header.keywords else rows.part(0, 0)
     return n, _require_rows(header, rows, header.line_of("network data")), noise
@@ -111,23 +119,32 @@ def _references(header: Header, options: Options, rows: Rows, n: int) -> Array:
     return np.array(values, complex)
 
 
-def _matrices(header: Header, options: Options, data: Rows, n: int, scaled_to: Array | None) -> tuple[Array, Array, Array]:
+def _matrices(
+    header: Header, options: Options, data: Rows, n: int, scaled_to: Array | None
+) -> tuple[Array, Array, Array]:
     layout = header.text_of("matrix format", "full")
     if layout not in ("full", "lower", "upper"):
-        raise FileError(f"[Matrix Format] must be Full, Lower or Upper, not {excerpt(layout)}", header.origin_of("matrix format"))
+        raise FileError(
+            f"[Matrix Format] must be Full, Lower or Upper, not {excerpt(layout)}", header.origin_of("matrix format")
+        )
     length = 1 + (2 * n * n if layout == "full" else n * (n + 1))
     table, lines = records(data, length, f"a {n}-port", header.file, whole_pairs=not header.is_version_2)
     _require_count(header, "number of frequencies", len(table))
     by_columns = n == 2 and layout == "full" and _is_21_12(header)
     if scaled_to is not None:
         if scaled_to.imag.any():
-            raise FileError(f"{options.kind.upper()} data cannot be normalised to a complex R", Origin(header.file, header.option_line))
+            raise FileError(
+                f"{options.kind.upper()} data cannot be normalised to a complex R",
+                Origin(header.file, header.option_line),
+            )
         factors = [np.ones(length), np.ones(length)]
         for factor, matrix in zip(factors, normalisation(options.kind, scaled_to.real), strict=True):
             factor[1::2] = factor[2::2] = (matrix.T if by_columns else matrix).ravel()
         if options.form == "ri":
             _native.rescale(table, data.remainders.reshape(table.shape), *factors)
-    values = table[:, 1:].view(complex) if options.form == "ri" else from_pairs(options.form, table[:, 1::2], table[:, 2::2])
+    values = (
+        table[:, 1:].view(complex) if options.form == "ri" else from_pairs(options.form, table[:, 1::2], table[:, 2::2])
+    )
     if scaled_to is not None and options.form != "ri":
         with np.errstate(all="ignore"):
             values *= (factors[0] / factors[1])[1::2]
@@ -151,7 +168,9 @@ def _is_21_12(header: Header) -> bool:
 
 def _require_count(header: Header, keyword: str, found: int) -> None:
     if header.count(keyword) not in (None, found):
-        raise FileError(f"[{keyword.title()}] is {header.count(keyword)}, but there are {found}", header.origin_of(keyword))
+        raise FileError(
+            f"[{keyword.title()}] is {header.count(keyword)}, but there are {found}", header.origin_of(keyword)
+        )
 
 
 def _mixed_mode(header: Header, options: Options, z0: Array) -> tuple[list[str], Array]:
@@ -159,7 +178,9 @@ def _mixed_mode(header: Header, options: Options, z0: Array) -> tuple[list[str],
     names = header.text_of("mixed mode order").upper().split()
     modes = parse_modes(names)
     if modes is None or len(names) != len(z0) or options.kind in ("h", "g"):
-        raise FileError("[Mixed-Mode Order] must put each port of S, Y or Z data in one S, or in one D and its C", origin)
+        raise FileError(
+            "[Mixed-Mode Order] must put each port of S, Y or Z data in one S, or in one D and its C", origin
+        )
     if any(z0[members[0]] != z0[members[-1]] for _, members in modes):
         raise FileError("both ports of a mixed-mode pair must have the same reference", origin)
     return names, np.array([z0[members[0]] * {"D": 2, "C": 0.5, "S": 1}[mode] for mode, members in modes])
@@ -177,4 +198,6 @@ def _noise(header: Header, options: Options, rows: Rows, n: int, normalized: boo
     f, nfmin_db, size, angle, rn = table.T
     with np.errstate(over="ignore"):
         ohms = rn * reference.real if normalized else rn
-    return make_noise(in_hertz(f, options.unit), nfmin_db, from_pairs("ma", size, angle), ohms, reference.real, lines, header.file)
+    return make_noise(
+        in_hertz(f, options.unit), nfmin_db, from_pairs("ma", size, angle), ohms, reference.real, lines, header.file
+    )

@@ -28,7 +28,11 @@ class Rows(NamedTuple):
 def scan(text: str, file: str | None, with_remainders: bool = False) -> tuple[Rows, list[tuple[int, str]]]:
     """The rows of numbers, and the other lines with their numbers."""
     values, remainders, rows, others = _native.scan(text, with_remainders, core_count())
-    nearly = {line: body for line, each in others if re.fullmatch(r"[-+.,; \t]*[0-9][-+.,;0-9eEdD \t]*", body := each.partition("!")[0])}
+    nearly = {
+        line: body
+        for line, each in others
+        if re.fullmatch(r"[-+.,; \t]*[0-9][-+.,;0-9eEdD \t]*", body := each.partition("!")[0])
+    }
     if nearly:
         lines = text.split("\n")
         for line, body in _repaired(nearly, file).items():
@@ -42,7 +46,9 @@ def _repaired(rows: dict[int, str], file: str | None) -> dict[int, str]:
     rows = {line: body.strip(" \t,;") if re.search(r"[,;]\s*$", body) else body for line, body in rows.items()}
     with_commas = {line: body.replace(";", " ") for line, body in rows.items() if "," in body}
     not_decimal = [line for line, body in with_commas.items() if re.search(r"\.|,[^0-9]|,[^\s,]*,", body + " ")]
-    not_separated = [line for line, body in with_commas.items() if any(len(cell.split()) != 1 for cell in body.split(","))]
+    not_separated = [
+        line for line, body in with_commas.items() if any(len(cell.split()) != 1 for cell in body.split(","))
+    ]
     if not_decimal and not_separated:
         line = max(not_decimal[0], not_separated[0])
         message = f"the commas in {excerpt(rows[line])} are neither all decimal marks nor all separators"

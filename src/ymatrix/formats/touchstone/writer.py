@@ -20,19 +20,29 @@ _NUMBERS_AT_A_TIME = 1 << 21
 _PAIRS_ON_A_LINE = 4
 
 
-def touchstone_pieces(net: Network, path: str, kind: str | None, form: str, version: int | None, noise: Noise | None) -> Iterator[bytes]:
+def touchstone_pieces(
+    net: Network, path: str, kind: str | None, form: str, version: int | None, noise: Noise | None
+) -> Iterator[bytes]:
     n, named = net.nports, re.fullmatch(EXTENSION, extension(path))
     if named and int(named[2]) != n:
         raise FileError(f"the name says {named[2]} ports, but the network has {n}; use .{named[1]}{n}p", Origin(path))
-    kind = choose("a Touchstone file's kind", kind or (named[1] if named else net.kind if net.kind in KINDS else "s"), KINDS)
+    kind = choose(
+        "a Touchstone file's kind", kind or (named[1] if named else net.kind if net.kind in KINDS else "s"), KINDS
+    )
     form, matrices = choose("form", form, FORMS), net.to(kind)
     references, is_mixed = _references(net, kind, path)
     needs_2 = is_mixed or (references != references[0]).any() or (noise is not None and noise.f[0] > net.f[-1])
     if version not in (None, 1, 2) or (version == 1 and needs_2):
-        raise InputError("version must be 1 or 2; mixed mode, unequal references and noise above the last frequency need 2")
+        raise InputError(
+            "version must be 1 or 2; mixed mode, unequal references and noise above the last frequency need 2"
+        )
     version = version or (2 if needs_2 or not named else 1)
     r = float(references[0])
-    yield _lines(*_comments(net, is_mixed), *(["[Version] 2.0"] if version == 2 else []), f"# Hz {kind.upper()} {form.upper()} R {_short(r)}")
+    yield _lines(
+        *_comments(net, is_mixed),
+        *(["[Version] 2.0"] if version == 2 else []),
+        f"# Hz {kind.upper()} {form.upper()} R {_short(r)}",
+    )
     if version == 2:
         yield _lines(*_keywords(net, references, is_mixed, noise))
     scales = normalisation(kind if version == 1 else "s", references)[::-1]
@@ -40,11 +50,17 @@ def touchstone_pieces(net: Network, path: str, kind: str | None, form: str, vers
         matrices, scales = matrices.mT, (scales[0].T, scales[1].T)
     yield from _data(net.f, matrices, form, *scales)
     if noise is not None:
-        yield _lines("[Noise Data]" if version == 2 else "! Noise: Hz, NFmin in dB, size and angle of the optimum reflection, Rn / R")
+        yield _lines(
+            "[Noise Data]"
+            if version == 2
+            else "! Noise: Hz, NFmin in dB, size and angle of the optimum reflection, Rn / R"
+        )
         gamma = noise.gamma_for(r)
         size, angle = _simplest(np.array([abs(gamma), np.angle(gamma, deg=True)]), lambda pair: polar(*pair) == gamma)
         unit = r if version == 1 else 1.0
-        table = np.column_stack([noise.f, noise.nfmin_db, size, angle, _simplest(noise.rn / unit, lambda rn: rn * unit == noise.rn)])
+        table = np.column_stack(
+            [noise.f, noise.nfmin_db, size, angle, _simplest(noise.rn / unit, lambda rn: rn * unit == noise.rn)]
+        )
         yield from _native.format(table, np.ones(5), np.ones(5), [*"    ", "\n"], 1)
     if version == 2:
         yield _lines("[End]")
@@ -76,7 +92,11 @@ def _references(net: Network, kind: str, path: str) -> tuple[Array, bool]:
     modes, single = parse_modes(net.ports) if kind in "syz" else None, z0[0].real.copy()
     if modes is None:
         return single, False
-    implied = [(k, value / {"D": 2, "C": 0.5, "S": 1}[mode]) for value, (mode, members) in zip(single, modes, strict=True) for k in members]
+    implied = [
+        (k, value / {"D": 2, "C": 0.5, "S": 1}[mode])
+        for value, (mode, members) in zip(single, modes, strict=True)
+        for k in members
+    ]
     if len(set(implied)) != net.nports:
         return single, False
     return np.array([value for _, value in sorted(set(implied))]), True
@@ -84,7 +104,11 @@ def _references(net: Network, kind: str, path: str) -> tuple[Array, bool]:
 
 def _comments(net: Network, is_mixed: bool) -> Iterator[str]:
     # The heading of the old file's columns would be wrong here.
-    kept = [text for text in net.comments if not re.search(r"(?i)[syzhg]11|^\s*port\s?\[|^common terminal:|^written by ymatrix", text)]
+    kept = [
+        text
+        for text in net.comments
+        if not re.search(r"(?i)[syzhg]11|^\s*port\s?\[|^common terminal:|^written by ymatrix", text)
+    ]
     lines = [f"Written by ymatrix{net.name and ': '}{net.name}", *kept]
     if net.common:
         lines.append(COMMON.format(net.common))

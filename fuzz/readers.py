@@ -1,0 +1,78 @@
+"""Fuzz targets: only a YmatrixError may come out of a reader. Run them with scripts/fuzz."""
+
+import contextlib
+import math
+import os
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import atheris
+import numpy as np
+
+with atheris.instrument_imports(include=["ymatrix"]):
+    import ymatrix as ym
+    import ymatrix.formats.citi
+    import ymatrix.formats.mdif
+    import ymatrix.formats.spice.netlist
+    import ymatrix.formats.table.reader
+    import ymatrix.formats.touchstone.reader
+    from ymatrix import _native
+
+SEEDS = Path(__file__).with_name("seeds")
+NAMES = {
+    "touchstone": "input.ts",
+    "table": "input.csv",
+    "citi": "input.cti",
+    "mdif": "input.mdf",
+    "netlist": "input.cir",
+}
+TARGET, FOUND = sys.argv[1], Path(sys.argv[2]).resolve()
+
+
+def read_file(data: bytes) -> None:
+    if TARGET == "netlist" and any(sign in data for sign in (b"../", b"..\\", b"~")):
+        return  # includes stay in the scratch folder
+    Path(NAMES[TARGET]).write_bytes(data)
+    with contextlib.suppress(ym.YmatrixError):
+        if TARGET != "netlist":
+            ym.read(NAMES[TARGET]).to("s", "nan")
+            return
+        ym.list_subcircuits(NAMES[TARGET])
+        circuit = ym.read_netlist(NAMES[TARGET])
+        circuit.sweep([0, 1e6], circuit.ports or circuit.nodes[:2])
+
+
+def read_numbers(data: bytes) -> None:
+    """The native scanner agrees with Python, and what it formats reads back."""
+    text = data.decode("latin-1")
+    values, _, rows, _ = _native.scan(text, True, 1)
+    lines = text.split("\n")
+    words = [word for line in rows[::2] for word in lines[line - 1].partition("!")[0].split()]
+    for word, value in zip(words, values, strict=True):
+        assert math.isnan(value) or float(word) == value, word
+    table = np.frombuffer(data[: len(data) // 8 * 8]).reshape(-1, 1)
+    table = table[(abs(table[:, 0]) > 1e-150) & (abs(table[:, 0]) < 1e150)]
+    one, scale = np.ones(1), np.array([0.1 + len(data)])
+    if written := b"".join(_native.format(table, scale, one, ["\n"], 1)):
+        values, remainders, _, _ = _native.scan(written.decode(), True, 1)
+        _native.rescale(values, remainders.reshape(-1, 1), one, scale)
+        assert (values == table[:, 0]).all()
+
+
+def main() -> None:
+    warnings.simplefilter("error")
+    warnings.simplefilter("ignore", ym.YmatrixWarning)
+    for number, seed in enumerate((SEEDS / f"{TARGET}.txt").read_text().split("\n====\n")):
+        (FOUND / f"seed{number}").write_text(seed)
+    flags = [flag.replace("-artifact_prefix=", f"-artifact_prefix={Path.cwd()}/") for flag in sys.argv[3:]]
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        Path("data.s1p").write_text("# Hz\n0 0.1 0\n1e9 0.2 0\n")
+        atheris.Setup([sys.argv[0], str(FOUND), *flags], read_numbers if TARGET == "numbers" else read_file)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
