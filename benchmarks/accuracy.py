@@ -20,7 +20,7 @@ class Error(NamedTuple):
 
 
 def resonances(work: Workload) -> np.ndarray:
-    """Where a pivot of an LC ladder can vanish: the natural frequencies of each run of nodes, with its neighbours shorted."""
+    """Where a pivot can vanish: the natural frequencies of runs of nodes, with their neighbours shorted."""
     entries, _ = nodal_entries(work.parts, work.ports)
     n = 1 + max(row for row, _ in entries)
     capacitance = np.array([entries[k, k][1] for k in range(n)])

@@ -43,7 +43,7 @@ def _klu_library(folder: Path) -> ctypes.CDLL:
 
 
 def klu(work: Workload, folder: Path, values: np.ndarray | None = None) -> Callable[[], np.ndarray]:
-    """A call that gives (draws, F, N, N). The matrix is assembled here, outside the timing. `values` is (parts, draws)."""
+    """A call that gives (draws, F, N, N), from (parts, draws) values. Assembly is here, outside the timing."""
     values = np.array([[part.value] for part in work.parts]) if values is None else values
     parts = [Part(part.name, part.terminals, row) for part, row in zip(work.parts, values, strict=True)]
     entries, taps = nodal_entries(parts, work.ports, np.asarray)

@@ -60,12 +60,16 @@ def conversions(folder: Path) -> Iterator[Row]:
     for n, points in ((2, 1_000_000), (4, 100_000), (16, 10_000), (64, 1000)):
         s, one, f = _random_s(points, n), np.eye(n), np.arange(points)
         for kind, sign in (("y", 1), ("z", -1)):
-            times, answers = race({
-                "ours": Entry(partial(ym.Network.to, kind=kind), partial(ym.Network.from_s, f, s)),
-                "numpy": Entry(lambda _, s=s, one=one, sign=sign: np.linalg.solve(one + sign * s, one - sign * s) * 50.0**-sign),
-                "libvna": Entry(lambda _, s=s, kind=kind: getattr(libvna.conv, f"sto{kind}")(s, 50)),
-                "copy": Entry(lambda _, s=s: s.copy()),
-            })  # fmt: skip
+            times, answers = race(
+                {
+                    "ours": Entry(partial(ym.Network.to, kind=kind), partial(ym.Network.from_s, f, s)),
+                    "numpy": Entry(
+                        lambda _, s=s, one=one, sign=sign: np.linalg.solve(one + sign * s, one - sign * s) * 50.0**-sign
+                    ),
+                    "libvna": Entry(lambda _, s=s, kind=kind: getattr(libvna.conv, f"sto{kind}")(s, 50)),
+                    "copy": Entry(lambda _, s=s: s.copy()),
+                }
+            )
             for peer in ("numpy", "libvna"):
                 require_agreement(f"S to {kind}, {peer}", answers["ours"], answers[peer], 1e-9)
             best, work = min(("numpy", "libvna"), key=times.__getitem__), f"S to {kind.upper()}, {n} ports × {points:,}"
@@ -77,14 +81,21 @@ def touchstone(folder: Path) -> Iterator[Row]:
     for n, points in ((4, 50_000), (32, 1000)):
         f, s = np.linspace(1e6, 5e10, points), _random_s(points, n)
         ours, theirs = folder / f"ours.s{n}p", folder / f"theirs.s{n}p"
-        writing, _ = race({
-            "ours": Entry(partial(ym.write, path=ours), partial(ym.Network.from_s, f, s)),
-            "skrf": Entry(lambda net, path=theirs: net.write_touchstone(path), partial(skrf.Network, f=f, s=s, f_unit="Hz", name="x")),
-        })  # fmt: skip
-        reading, answers = race({
-            "ours": Entry(lambda _, path=theirs: ym.read(path).s),
-            "skrf": Entry(lambda _, path=theirs: skrf.Network(str(path)).s),
-        })  # fmt: skip
+        writing, _ = race(
+            {
+                "ours": Entry(partial(ym.write, path=ours), partial(ym.Network.from_s, f, s)),
+                "skrf": Entry(
+                    lambda net, path=theirs: net.write_touchstone(path),
+                    partial(skrf.Network, f=f, s=s, f_unit="Hz", name="x"),
+                ),
+            }
+        )
+        reading, answers = race(
+            {
+                "ours": Entry(lambda _, path=theirs: ym.read(path).s),
+                "skrf": Entry(lambda _, path=theirs: skrf.Network(str(path)).s),
+            }
+        )
         for answer in (*answers.values(), skrf.Network(str(ours)).s):
             require_agreement("Touchstone", answer, s, 1e-15)
         for verb, times in (("read", reading), ("write", writing)):
@@ -112,17 +123,21 @@ def joining(folder: Path) -> Iterator[Row]:
         joints = zip([(first, 0), *((net, 1) for net in nets)], [*((net, 0) for net in nets), (last, 0)], strict=True)
         return SkrfCircuit(list(map(list, joints)), auto_reduce=reduced).network.s
 
-    times, answers = race({
-        "ours": Entry(lambda nets: ym.cascade(*nets).s, partial(ours, 100)),
-        "skrf": Entry(lambda nets: reduce(lambda a, b: a**b, nets).s, partial(theirs, 100)),
-    })  # fmt: skip
+    times, answers = race(
+        {
+            "ours": Entry(lambda nets: ym.cascade(*nets).s, partial(ours, 100)),
+            "skrf": Entry(lambda nets: reduce(lambda a, b: a**b, nets).s, partial(theirs, 100)),
+        }
+    )
     require_agreement("cascade", answers["ours"], answers["skrf"], 1e-9)
     yield Row("cascade of 100 two-ports × 1,001", "scikit-rf `**`", times["ours"], times["skrf"], 20, 100)
-    times, answers = race({
-        "ours": Entry(our_circuit, partial(ours, 50)),
-        "plain": Entry(partial(their_circuit, reduced=False), partial(theirs, 50)),
-        "reduced": Entry(partial(their_circuit, reduced=True), partial(theirs, 50)),
-    })  # fmt: skip
+    times, answers = race(
+        {
+            "ours": Entry(our_circuit, partial(ours, 50)),
+            "plain": Entry(partial(their_circuit, reduced=False), partial(theirs, 50)),
+            "reduced": Entry(partial(their_circuit, reduced=True), partial(theirs, 50)),
+        }
+    )
     for peer, label, targets in (
         ("plain", "scikit-rf `Circuit`", (20, 100)),
         ("reduced", "the same, `auto_reduce`", ()),
@@ -163,12 +178,14 @@ def studies(folder: Path) -> Iterator[Row]:
     deck = folder / "draws.cir"
     deck.write_text(work.netlist("\n".join([*loop, f"write {folder / 'last.raw'}", "quit", ".endc"])))
     from_c = klu(work, folder, values.T)
-    times, answers = race({
-        "all": Entry(lambda circuit: study(circuit).s, fresh),
-        "one": Entry(lambda circuit: study(circuit, threads=1).s, fresh),
-        "klu": Entry(lambda _: from_c()),
-        "ngspice": Entry(lambda _: run_ngspice(deck)),
-    })  # fmt: skip
+    times, answers = race(
+        {
+            "all": Entry(lambda circuit: study(circuit).s, fresh),
+            "one": Entry(lambda circuit: study(circuit, threads=1).s, fresh),
+            "klu": Entry(lambda _: from_c()),
+            "ngspice": Entry(lambda _: run_ngspice(deck)),
+        }
+    )
     require_agreement("draws, KLU", answers["one"], answers["klu"], _PEER_ERROR)
     require_agreement("draws, ngspice", answers["all"][-1], s_of(read_raw(folder / "last.raw"), 2), _PEER_ERROR)
     yield Row("filter, 1,000 draws × 201", "ngspice loop", times["all"], times["ngspice"], 100)
@@ -176,11 +193,13 @@ def studies(folder: Path) -> Iterator[Row]:
 
     work = butterworth()
     fresh = partial(ym.parse_netlist, work.netlist())
-    times, _ = race({
-        "slopes": Entry(lambda circuit: circuit.sensitivity(), fresh),
-        "sweep": Entry(lambda circuit: circuit.sweep(), fresh),
-        "store": Entry(lambda _: np.ones((len(work.parts), len(work.f), 2, 2), complex)),
-    })  # fmt: skip
+    times, _ = race(
+        {
+            "slopes": Entry(lambda circuit: circuit.sensitivity(), fresh),
+            "sweep": Entry(lambda circuit: circuit.sweep(), fresh),
+            "store": Entry(lambda _: np.ones((len(work.parts), len(work.f), 2, 2), complex)),
+        }
+    )
     yield Row(
         "filter, all 39 derivatives", "5 sweeps + storing", times["slopes"], 5 * times["sweep"] + times["store"], 1
     )

@@ -98,11 +98,13 @@ std::size_t chunk_for(double operations, const Kernels& kernels) {
 }
 
 template <class Job, class Kernel>
-void run_dense(const Job& job, int columns, Kernel Kernels::*kernel, std::size_t points, const Running& running) {
+void run_dense(const Job& job, int columns, Kernel Kernels::* kernel, std::size_t points, const Running& running) {
     const Kernels& kernels = *chosen_kernels;
     const double operations = (job.size + 20.0) * job.size * (job.size + columns);
     share_out(points, chunk_for(operations, kernels), kernels.dense_bytes(job.size, columns), running,
-              [&](std::size_t first, std::size_t end, void* workspace, const Cancelled&) { (kernels.*kernel)(job, first, end, workspace); });
+              [&](std::size_t first, std::size_t end, void* workspace, const Cancelled&) {
+                  (kernels.*kernel)(job, first, end, workspace);
+              });
 }
 
 }  // namespace
@@ -130,7 +132,8 @@ void run_solve(const LinearSystem& job, std::size_t points, const Running& runni
 void run_cascade(const Cascade& job, std::size_t points, const Running& running) {
     constexpr std::size_t chunk = 256;
     const Kernels& kernels = *chosen_kernels;
-    share_out(points, chunk, chunk * 8 * sizeof(double), {job.count * points > 500000 ? running.threads : 1, running.poll},
+    share_out(points, chunk, chunk * 8 * sizeof(double),
+              {job.count * points > 500000 ? running.threads : 1, running.poll},
               [&](std::size_t first, std::size_t end, void* workspace, const Cancelled&) {
                   [[maybe_unused]] const FlushDenormals flush;
                   kernels.cascade(job, first, end, workspace);
@@ -148,7 +151,8 @@ void run_sweep(const Plan& plan, const Sweep& job, const Running& running) {
                       kernels.sweep(schedule, job, first, end, workspace);
                   }
                   for (std::size_t point = first; point < end; ++point)
-                      if (job.status[point] == needs_pivoting && !cancelled()) sweep_with_pivoting(plan, job, point, cancelled);
+                      if (job.status[point] == needs_pivoting && !cancelled())
+                          sweep_with_pivoting(plan, job, point, cancelled);
               });
 }
 

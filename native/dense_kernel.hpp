@@ -178,7 +178,8 @@ void convert_sized(const Conversion& job, std::size_t first, std::size_t end, Co
         }
         Real largest = all(1);
 #pragma GCC unroll 4
-        for (int k = 0; k < n * n; ++k) largest = larger(magnitude(given[k] = gather(job.matrices + 2 * k, matrix.item)), largest);
+        for (int k = 0; k < n * n; ++k)
+            largest = larger(magnitude(given[k] = gather(job.matrices + 2 * k, matrix.item)), largest);
 #pragma GCC unroll 8
         for (int j = 0; j < 2 * n; ++j) {
             const int part = parts_of(j), one = sources[part], other = sources[part + 1];
@@ -236,7 +237,8 @@ void cascade(const Cascade& job, std::size_t first, std::size_t end, void* works
         for (std::size_t point = first; point < end; point += width, s += 4) {
             const Block at(point, end, 4);
             const double* next = job.sections[k];
-            Complex t11 = gather(next, at.item), t12 = gather(next + 2, at.item), t21 = gather(next + 4, at.item), t22 = gather(next + 6, at.item);
+            Complex t11 = gather(next, at.item), t12 = gather(next + 2, at.item), t21 = gather(next + 4, at.item),
+                    t22 = gather(next + 6, at.item);
             if (k > 0) {
                 const Complex loop = plus_product({all(1), Real{}}, -s[3], t11);
                 const Real size = norm(loop);

@@ -39,7 +39,9 @@ struct FrontMatrix {
     // Indexed by column, from the diagonal on.
     Complex* row(int i) const { return passive + std::size_t(i) * (2 * size - i - 1) / 2; }
     std::size_t triangle() const { return std::size_t(size) * (size + 1) / 2; }
-    Tracked* active_row(int i) const { return reinterpret_cast<Tracked*>(passive + triangle()) + std::size_t(i) * size; }
+    Tracked* active_row(int i) const {
+        return reinterpret_cast<Tracked*>(passive + triangle()) + std::size_t(i) * size;
+    }
 };
 
 // How far a lane can be trusted: the worst ratio of an entry to its pivot, and a sum that keeps any NaN or overflow.
@@ -72,7 +74,9 @@ struct IntoParent {
     const int* place;
 
     void passive(int i, int j, Complex value) const { parent.row(place[i])[place[j]] += value; }
-    void active(int i, int j, const Tracked& entry) const { parent.active_row(place[i])[place[j]].add(entry.value, entry.bound); }
+    void active(int i, int j, const Tracked& entry) const {
+        parent.active_row(place[i])[place[j]].add(entry.value, entry.bound);
+    }
 };
 
 // Computes pivot k's multipliers, and updates the shunts and the rows before `last`. Returns 1 / pivot.
@@ -135,8 +139,8 @@ struct PivotRow {
 // With `keep`, `multipliers` takes two rows: for the solution, and for the adjoint solution.
 // With `check_rows`, digits lost in any unknown count, and not only those that reach a pivot or a port.
 template <class Output>
-YMATRIX_INLINE void suppress_active(FrontMatrix a, int k, int inner, Complex* __restrict multipliers, bool keep, bool check_rows,
-                                    PivotRow* __restrict scaled, Health& health, Output output) {
+YMATRIX_INLINE void suppress_active(FrontMatrix a, int k, int inner, Complex* __restrict multipliers, bool keep,
+                                    bool check_rows, PivotRow* __restrict scaled, Health& health, Output output) {
     const int m = a.size;
     const Tracked* pivot_row = a.active_row(k);
     const Tracked own = pivot_row[k];
@@ -158,7 +162,8 @@ YMATRIX_INLINE void suppress_active(FrontMatrix a, int k, int inner, Complex* __
         for (int j = k + 1; j < m; ++j) {
             Tracked entry = row[j];
             entry.value = plus_product(plus_product(entry.value, active, scaled[j].whole), passive, scaled[j].active);
-            entry.bound = larger(larger(active_weight * scaled[j].whole_weight, passive_weight * scaled[j].active_weight), entry.bound);
+            entry.bound = larger(
+                larger(active_weight * scaled[j].whole_weight, passive_weight * scaled[j].active_weight), entry.bound);
             if (i == j && i < inner) entry.add(multipliers[i] * own.value, magnitude(multipliers[i]) * own_weight);
             output.active(i, j, entry);
         }

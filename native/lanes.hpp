@@ -81,9 +81,12 @@ YMATRIX_INLINE Complex gather(const double* source, const std::size_t* index) {
 
 YMATRIX_INLINE void scatter(Complex value, double* target, const std::size_t* index) {
 #if YMATRIX_LANES == 2
-    for (int lane = 0; lane < width; ++lane) target[2 * index[lane]] = value.re[lane], target[2 * index[lane] + 1] = value.im[lane];
+    for (int lane = 0; lane < width; ++lane)
+        target[2 * index[lane]] = value.re[lane], target[2 * index[lane] + 1] = value.im[lane];
 #else
-    auto two = [=](int lane, __m256d pairs) { _mm256_storeu2_m128d(target + 2 * index[lane + 2], target + 2 * index[lane], pairs); };
+    auto two = [=](int lane, __m256d pairs) {
+        _mm256_storeu2_m128d(target + 2 * index[lane + 2], target + 2 * index[lane], pairs);
+    };
 #if YMATRIX_LANES == 4
     two(0, _mm256_unpacklo_pd(value.re, value.im));
     two(1, _mm256_unpackhi_pd(value.re, value.im));

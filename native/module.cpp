@@ -32,7 +32,8 @@ void require(bool condition) {
 }
 
 bool all_below(const std::int32_t* values, std::size_t count, std::size_t limit) {
-    return std::all_of(values, values + count, [=](std::int32_t value) { return value >= 0 && std::size_t(value) < limit; });
+    return std::all_of(values, values + count,
+                       [=](std::int32_t value) { return value >= 0 && std::size_t(value) < limit; });
 }
 
 template <class T>
@@ -71,29 +72,32 @@ void convert(In<Complex, 3> matrices, In<std::int32_t, 2> sources, In<Complex, 3
                    points, running);
 }
 
-void solve(In<Complex, 3> matrices, In<double, 3> bounds, In<Complex, 3> right, Out<Complex> results, Out<std::uint8_t> status,
-           int threads) {
+void solve(In<Complex, 3> matrices, In<double, 3> bounds, In<Complex, 3> right, Out<Complex> results,
+           Out<std::uint8_t> status, int threads) {
     const std::size_t points = matrices.shape(0), n = matrices.shape(1);
     require(n > 0 && matrices.shape(2) == n && bounds.size() == matrices.size() && status.size() == points);
     require(right.shape(0) == points && right.shape(1) == n && results.size() == right.size());
     const Running running = interruptible(threads);
     nb::gil_scoped_release released;
-    run_solve({int(n), int(right.shape(2)), pairs(matrices.data()), bounds.data(), pairs(right.data()), pairs(results.data()), status.data()},
+    run_solve({int(n), int(right.shape(2)), pairs(matrices.data()), bounds.data(), pairs(right.data()),
+               pairs(results.data()), status.data()},
               points, running);
 }
 
 void cascade(const std::vector<In<Complex, 3>>& sections, Out<Complex> results, int threads) {
     std::vector<const double*> starts;
-    for (const auto& section : sections) require(section.size() == results.size()), starts.push_back(pairs(section.data()));
+    for (const auto& section : sections)
+        require(section.size() == results.size()), starts.push_back(pairs(section.data()));
     const Running running = interruptible(threads);
     nb::gil_scoped_release released;
     run_cascade({starts.size(), starts.data(), pairs(results.data())}, results.size() / 4, running);
 }
 
-void make_plan(Plan* plan, int unknowns, int ports, In<std::int32_t, 2> terms, In<std::int32_t, 2> waits, In<std::int32_t, 1> needed,
-               In<std::int32_t, 1> penalty) {
+void make_plan(Plan* plan, int unknowns, int ports, In<std::int32_t, 2> terms, In<std::int32_t, 2> waits,
+               In<std::int32_t, 1> needed, In<std::int32_t, 1> penalty) {
     require(unknowns >= 0 && ports > 0 && needed.size() == std::size_t(unknowns) && penalty.size() == needed.size());
-    require(waits.shape(1) == 2 && all_below(waits.data(), waits.size(), unknowns) && all_below(penalty.data(), unknowns, 1 << 20));
+    require(waits.shape(1) == 2 && all_below(waits.data(), waits.size(), unknowns) &&
+            all_below(penalty.data(), unknowns, 1 << 20));
     const Term* first = as_terms(terms, unknowns + ports + 1);
     nb::gil_scoped_release released;
     Delays delays{{}, {needed.data(), needed.data() + unknowns}, {penalty.data(), penalty.data() + unknowns}};
@@ -102,22 +106,24 @@ void make_plan(Plan* plan, int unknowns, int ports, In<std::int32_t, 2> terms, I
 }
 
 void sweep(const Plan& plan, In<double, 1> omega, In<double, 2> scales, In<Complex, 2> tables, In<double, 2> weights,
-           Out<Complex> results, Out<std::int32_t> status, int probing, In<std::int32_t, 2> probes, In<double, 1> probe_scales,
-           Out<Complex> probed, int threads, nb::handle progress) {
+           Out<Complex> results, Out<std::int32_t> status, int probing, In<std::int32_t, 2> probes,
+           In<double, 1> probe_scales, Out<Complex> probed, int threads, nb::handle progress) {
     const std::size_t points = omega.size() * scales.shape(0), shapes = builtin_shapes + tables.shape(0);
     require(scales.shape(1) == plan.terms.size() && weights.size() == std::size_t(plan.ports) * plan.ports);
-    require(results.size() == points * weights.size() && status.size() == points && probe_scales.size() == probes.shape(0));
+    require(results.size() == points * weights.size() && status.size() == points &&
+            probe_scales.size() == probes.shape(0));
     require(tables.shape(1) == omega.size() || tables.shape(1) == points);
     const Term* probe = as_terms(probes, plan.position_of.size());
     for (const Term& term : plan.terms) require(all_below(&term.shape, 1, shapes));
     for (std::size_t k = 0; k < probes.shape(0); ++k)
-        require(all_below(&probe[k].shape, 1, shapes) && probe[k].tag >= 0 && (probe[k].tag + 1) * results.size() <= probed.size());
+        require(all_below(&probe[k].shape, 1, shapes) && probe[k].tag >= 0 &&
+                (probe[k].tag + 1) * results.size() <= probed.size());
     const Running running = interruptible(threads, progress);
     nb::gil_scoped_release released;
     run_sweep(plan,
-              {omega.size(), scales.shape(0), scales.shape(1), tables.shape(0), tables.shape(1), omega.data(), scales.data(),
-               pairs(tables.data()), weights.data(), pairs(results.data()), status.data(), Probing(probing), probes.shape(0), probe,
-               probe_scales.data(), pairs(probed.data())},
+              {omega.size(), scales.shape(0), scales.shape(1), tables.shape(0), tables.shape(1), omega.data(),
+               scales.data(), pairs(tables.data()), weights.data(), pairs(results.data()), status.data(),
+               Probing(probing), probes.shape(0), probe, probe_scales.data(), pairs(probed.data())},
               running);
 }
 
@@ -132,7 +138,8 @@ nb::tuple split_plain(nb::list elements, nb::tuple types, nb::set special, nb::d
         std::size_t type = 0;
         while (type < types.size() && !types[type].is(element.type())) ++type;
         const nb::tuple fields = nb::borrow<nb::tuple>(element);
-        bool is_plain = type < types.size() && PyFloat_CheckExact(fields[2].ptr()) && PyFloat_AS_DOUBLE(fields[2].ptr()) > 0;
+        bool is_plain =
+            type < types.size() && PyFloat_CheckExact(fields[2].ptr()) && PyFloat_AS_DOUBLE(fields[2].ptr()) > 0;
         for (std::size_t k = 4; is_plain && k < fields.size(); ++k) is_plain = fields[k].is_none();
         if (!is_plain || (special.size() > 0 && special.contains(fields[0]))) {
             others.append(element);
@@ -165,8 +172,8 @@ nb::tuple scan(std::string_view text, bool with_remainders, int threads) {
         run_each(pieces.size(), running, [&](std::size_t k) { parts[k] = scan_text(pieces[k], with_remainders); });
         whole = join_scans(std::move(parts));
     }
-    return nb::make_tuple(to_numpy(std::move(whole.values)), to_numpy(std::move(whole.remainders)), to_numpy(std::move(whole.rows)),
-                          whole.others);
+    return nb::make_tuple(to_numpy(std::move(whole.values)), to_numpy(std::move(whole.remainders)),
+                          to_numpy(std::move(whole.rows)), whole.others);
 }
 
 void rescale_all(Out<double> values, In<double, 2> remainders, In<double, 1> times, In<double, 1> over) {
@@ -176,7 +183,8 @@ void rescale_all(Out<double> values, In<double, 2> remainders, In<double, 1> tim
         values.data()[k] = rescale(values.data()[k], remainders.data()[k], times(k % columns), over(k % columns));
 }
 
-nb::list format(In<double, 2> values, In<double, 1> times, In<double, 1> over, const std::vector<std::string>& separators, int threads) {
+nb::list format(In<double, 2> values, In<double, 1> times, In<double, 1> over,
+                const std::vector<std::string>& separators, int threads) {
     const std::size_t rows = values.shape(0), length = values.shape(1), step = 1 + 16384 / (length + 1);
     require(times.size() == length && over.size() == length && separators.size() == length);
     std::vector<ColumnFormat> columns;
@@ -208,8 +216,8 @@ NB_MODULE(_native, m) {
     });
     nb::class_<Plan>(m, "Plan")
         .def("__init__", make_plan)
-        .def("sweep", sweep, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
-             nb::arg(), nb::arg(), nb::arg().none());
+        .def("sweep", sweep, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+             nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
     m.def("split_plain", split_plain);
     m.def("scan", scan);
     m.def("rescale", rescale_all);

@@ -53,7 +53,8 @@ double remainder_of(const char* first, const char* last, double value) {
     Wide digits;
     int count = 0;
     for (; first != last && *first != 'e' && *first != 'E' && count < 28; ++first)
-        if (is_digit(*first) && (count > 0 || *first != '0')) digits = digits * Wide{10} + Wide{double(*first - '0')}, ++count;
+        if (is_digit(*first) && (count > 0 || *first != '0'))
+            digits = digits * Wide{10} + Wide{double(*first - '0')}, ++count;
     const int exponent = int(std::lround(std::log10(std::abs(value) / digits.high)));
     const double rest = (times_power_of_ten(digits, exponent) - Wide{std::abs(value)}).high;
     return value < 0 ? -rest : rest;
@@ -62,7 +63,8 @@ double remainder_of(const char* first, const char* last, double value) {
 char* write_shortest(char* out, double value) { return std::to_chars(out, out + longest_number, value).ptr; }
 
 char* write_scaled(char* out, double value, const ColumnFormat& format) {
-    if (!is_moderate(value) || !is_moderate(value * format.times / format.over)) return write_shortest(out, value * format.times / format.over);
+    if (!is_moderate(value) || !is_moderate(value * format.times / format.over))
+        return write_shortest(out, value * format.times / format.over);
     const Wide scaled = Wide{value} * Wide{format.times} / Wide{format.over};
     char* end = write_shortest(out, scaled.high);
     if (rescale(scaled.high, remainder_of(out, end, scaled.high), format.over, format.times) == value) return end;
@@ -120,7 +122,8 @@ ScannedText join_scans(std::vector<ScannedText> parts) {
     for (const ScannedText& part : parts) {
         whole.values.insert(whole.values.end(), part.values.begin(), part.values.end());
         whole.remainders.insert(whole.remainders.end(), part.remainders.begin(), part.remainders.end());
-        for (std::size_t k = 0; k < part.rows.size(); k += 2) whole.rows.insert(whole.rows.end(), {whole.lines + part.rows[k], part.rows[k + 1]});
+        for (std::size_t k = 0; k < part.rows.size(); k += 2)
+            whole.rows.insert(whole.rows.end(), {whole.lines + part.rows[k], part.rows[k + 1]});
         for (auto [line, text] : part.others) whole.others.emplace_back(whole.lines + line, text);
         whole.lines += part.lines;
     }

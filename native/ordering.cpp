@@ -110,7 +110,8 @@ private:
 
     void enqueue(int v) {
         queue.remove(v);
-        if (vertices[v].weight > 0 && vertices[v].needed <= 0) queue.insert(v, vertices[v].degree + vertices[v].penalty);
+        if (vertices[v].weight > 0 && vertices[v].needed <= 0)
+            queue.insert(v, vertices[v].degree + vertices[v].penalty);
     }
 
     void suppress(int pivot) {
@@ -180,7 +181,8 @@ private:
         const int cliques = int(kept.size());
         for (int k = vertex.cliques; k < vertex.length; ++k) {
             const int item = pool[vertex.start + k];
-            if (vertices[item].weight > 0 && vertices[item].mark != stamp) degree += vertices[item].weight, kept.push_back(item);
+            if (vertices[item].weight > 0 && vertices[item].mark != stamp)
+                degree += vertices[item].weight, kept.push_back(item);
         }
         // The list lost the pivot or one of its cliques, so it still fits.
         std::copy(kept.begin(), kept.end(), pool.begin() + vertex.start);
@@ -215,7 +217,9 @@ private:
 
 }  // namespace
 
-std::vector<int> minimum_degree_order(const Lists& neighbours, const Delays& delays) { return Orderer(neighbours, delays).run(); }
+std::vector<int> minimum_degree_order(const Lists& neighbours, const Delays& delays) {
+    return Orderer(neighbours, delays).run();
+}
 
 std::vector<int> components(int vertices, const int* pairs, std::size_t pair_count) {
     std::vector<int> leader(vertices);

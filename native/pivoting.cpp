@@ -11,12 +11,14 @@ namespace {
 
 using Plain = std::complex<double>;
 
-constexpr double rounding_level = 1e-27;   // 1e5 times the rounding of a Wide
-constexpr double pivot_threshold = 1e-4;   // 32 digits leave room to prefer the sparse choice
+constexpr double rounding_level = 1e-27;     // 1e5 times the rounding of a Wide
+constexpr double pivot_threshold = 1e-4;     // 32 digits leave room to prefer the sparse choice
 constexpr double largest_reflection = 1e13;  // past this, only the rounding of the values keeps S finite
 
 double magnitude(Plain z) { return std::abs(z.real()) + std::abs(z.imag()); }
-Plain times(Plain a, Plain b) { return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()}; }
+Plain times(Plain a, Plain b) {
+    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
 
 // A wide complex number, with a sample of its rounding error in units of one rounding. The sample is
 // signed and follows the arithmetic, so it tells an exact cancellation from a small result without
@@ -32,7 +34,8 @@ struct Number {
 Number exactly(Plain z) { return {{z.real()}, {z.imag()}, {}}; }
 
 Number operator*(const Number& a, const Number& b) {
-    return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re, times(a.error, b.plain()) + times(a.plain(), b.error)};
+    return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re,
+            times(a.error, b.plain()) + times(a.plain(), b.error)};
 }
 
 Number minus_inverse(const Number& a) {
@@ -53,12 +56,15 @@ class Elimination {
 public:
     int undetermined = -1;  // the position at fault, if the ports have no single answer
 
-    Elimination(const Plan& plan, const std::vector<Plain>& coefficients, bool transposed, const std::function<bool()>& cancelled)
+    Elimination(const Plan& plan, const std::vector<Plain>& coefficients, bool transposed,
+                const std::function<bool()>& cancelled)
         : n(plan.unknowns), ports(plan.ports), rows(n + ports), pivot_row(n, -1), starting_at(n) {
         assemble(plan, coefficients, transposed);
         for (int column = 0; column < n && undetermined < 0; ++column) {
-            if (column % 64 == 63 && cancelled()) undetermined = column;
-            else clear_column(column);
+            if (column % 64 == 63 && cancelled())
+                undetermined = column;
+            else
+                clear_column(column);
         }
         // An equation that was never a pivot has no unknown left, so it must not ask anything of the ports.
         std::vector<bool> used(n, false);
@@ -87,7 +93,8 @@ public:
             }
             const Row& row = rows[pivot_row[column]];
             Number total;
-            for (auto cell = row.begin(); cell + 1 != row.end(); ++cell) total = sum(total, cell->value * x[cell->column]);
+            for (auto cell = row.begin(); cell + 1 != row.end(); ++cell)
+                total = sum(total, cell->value * x[cell->column]);
             if (!total.vanishes()) x[column] = total * minus_inverse(row.back().value);
         }
         return x;
@@ -117,7 +124,8 @@ private:
     void assemble(const Plan& plan, const std::vector<Plain>& coefficients, bool transposed) {
         for (std::size_t k = 0; k < plan.terms.size(); ++k)
             for_each_entry(plan.terms[k], [&](int row, int column, int sign) {
-                const int i = plan.position_of[transposed ? column : row], j = plan.position_of[transposed ? row : column];
+                const int i = plan.position_of[transposed ? column : row],
+                          j = plan.position_of[transposed ? row : column];
                 rows[i].push_back({j, exactly(coefficients[k] * double(sign))});
                 if (plan.terms[k].tag) rows[j].push_back({i, rows[i].back().value});
             });
@@ -144,7 +152,8 @@ private:
             double largest = 0;
             for (const Cell& cell : rows[row])
                 if (cell.column < n) largest = std::max(largest, magnitude(cell.value.plain()));
-            const double share = magnitude(rows[row].back().value.plain()) / largest / (row == column ? pivot_threshold : 1);
+            const double share =
+                magnitude(rows[row].back().value.plain()) / largest / (row == column ? pivot_threshold : 1);
             if (share > best_share) best = row, best_share = share;
         }
         return best;
@@ -169,7 +178,8 @@ private:
     // Only the tail of the row that the pivot's columns reach is rewritten.
     void add_multiple(Row& row, const Row& pivot, const Number& multiplier) {
         row.pop_back();
-        auto tail = std::partition_point(row.begin(), row.end(), [&](const Cell& c) { return c.column > pivot.front().column; });
+        auto tail = std::partition_point(row.begin(), row.end(),
+                                         [&](const Cell& c) { return c.column > pivot.front().column; });
         merged.clear();
         auto own = tail;
         for (auto other = pivot.begin(); other + 1 != pivot.end(); ++other) {
@@ -187,29 +197,35 @@ private:
 Plain shape_at(const Sweep& job, int shape, std::size_t point) {
     const double omega = job.omega[point % job.frequencies];
     if (shape < builtin_shapes) return shape == 0 ? Plain(1) : Plain(0, shape == 1 ? omega : -1 / omega);
-    return reinterpret_cast<const Plain*>(job.table_values)[(shape - builtin_shapes) * job.table_length + point % job.table_length];
+    return reinterpret_cast<const Plain*>(
+        job.table_values)[(shape - builtin_shapes) * job.table_length + point % job.table_length];
 }
 
 void probe(const Plan& plan, const Sweep& job, std::size_t point, Elimination& forward, Elimination& backward) {
     const std::size_t ports = plan.ports, square = ports * ports;
     std::vector<std::vector<Number>> x, y;
-    for (std::size_t p = 0; p < ports; ++p) x.push_back(forward.solution(int(p))), y.push_back(backward.solution(int(p)));
+    for (std::size_t p = 0; p < ports; ++p)
+        x.push_back(forward.solution(int(p))), y.push_back(backward.solution(int(p)));
     const std::vector<Number> free = forward.solution(-1);
     auto across = [&](const std::vector<Number>& v, int plus, int minus) {
         return forward.sum(v[plan.position_of[plus]], v[plan.position_of[minus]] * exactly(-1));
     };
     for (std::size_t n = 0; n < job.probe_count; ++n) {
         const Term& term = job.probes[n];
-        Plain* output = reinterpret_cast<Plain*>(job.probed) + (term.tag * job.draws * job.frequencies + point) * square;
+        Plain* output =
+            reinterpret_cast<Plain*>(job.probed) + (term.tag * job.draws * job.frequencies + point) * square;
         if (n == 0 || job.probes[n - 1].tag != term.tag) std::fill_n(output, square, Plain());
         const Plain coefficient = job.probe_scales[n] * shape_at(job, term.shape, point);
         for (std::size_t k = 0; k < square; ++k) {
-            const Plain right = across((job.probing == Probing::noise ? y : x)[k % ports], term.column_plus, term.column_minus).plain();
+            const Plain right =
+                across((job.probing == Probing::noise ? y : x)[k % ports], term.column_plus, term.column_minus).plain();
             if (job.probing == Probing::voltage)
-                output[k] = across(free, term.column_plus, term.column_minus).vanishes() ? coefficient * right
-                                                                                         : std::numeric_limits<double>::quiet_NaN();
+                output[k] = across(free, term.column_plus, term.column_minus).vanishes()
+                                ? coefficient * right
+                                : std::numeric_limits<double>::quiet_NaN();
             else
-                output[k] += job.weights[k] * coefficient * across(y[k / ports], term.row_plus, term.row_minus).plain() *
+                output[k] += job.weights[k] * coefficient *
+                             across(y[k / ports], term.row_plus, term.row_minus).plain() *
                              (job.probing == Probing::noise ? std::conj(right) : right);
         }
     }
@@ -217,7 +233,8 @@ void probe(const Plan& plan, const Sweep& job, std::size_t point, Elimination& f
 
 }  // namespace
 
-void sweep_with_pivoting(const Plan& plan, const Sweep& job, std::size_t point, const std::function<bool()>& cancelled) {
+void sweep_with_pivoting(const Plan& plan, const Sweep& job, std::size_t point,
+                         const std::function<bool()>& cancelled) {
     auto refuse = [&](int position) {
         const auto found = std::find(plan.position_of.begin(), plan.position_of.end(), position);
         job.status[point] = -std::int32_t(found - plan.position_of.begin());
@@ -234,7 +251,8 @@ void sweep_with_pivoting(const Plan& plan, const Sweep& job, std::size_t point, 
         const bool reflection = k % (plan.ports + 1) == 0;
         const Wide weight{-job.weights[k]};
         result[k] = {(remainder[k].re * weight - Wide{double(reflection)}).high, (remainder[k].im * weight).high};
-        if (!(magnitude(result[k]) < (reflection ? largest_reflection : 1e308))) return refuse(plan.unknowns + int(k / plan.ports));
+        if (!(magnitude(result[k]) < (reflection ? largest_reflection : 1e308)))
+            return refuse(plan.unknowns + int(k / plan.ports));
     }
     if (job.probing == Probing::none) return;
     Elimination backward(plan, coefficients, true, cancelled);

@@ -45,7 +45,8 @@ Plan::Plan(int unknowns, int ports, std::vector<Term> given, const Delays& delay
     const std::vector<int> parent = order(entries, delays);
     for (Entry& entry : entries) entry.row = position_of[entry.row], entry.column = position_of[entry.column];
     const Lists entries_of(unknowns + 1, [&](auto add) {
-        for (std::size_t k = 0; k < entries.size(); ++k) add(std::min({entries[k].row, entries[k].column, unknowns}), int(k));
+        for (std::size_t k = 0; k < entries.size(); ++k)
+            add(std::min({entries[k].row, entries[k].column, unknowns}), int(k));
     });
     form_fronts(entries, entries_of, parent);
     link_fronts(entries, entries_of);
@@ -75,7 +76,8 @@ std::vector<Plan::Entry> Plan::expand_terms() const {
 std::vector<int> Plan::order(const std::vector<Entry>& entries, const Delays& delays) {
     const Lists neighbours(unknowns, [&](auto add) {
         for (const Entry& e : entries)
-            if (e.row != e.column && e.row <= unknowns && e.column <= unknowns) add(e.row - 1, e.column - 1), add(e.column - 1, e.row - 1);
+            if (e.row != e.column && e.row <= unknowns && e.column <= unknowns)
+                add(e.row - 1, e.column - 1), add(e.column - 1, e.row - 1);
     });
     const std::vector<int> sequence = minimum_degree_order(neighbours, delays);
     const std::vector<int> parent = elimination_tree(neighbours, sequence), place = postorder(sequence, parent);
@@ -152,8 +154,8 @@ void Plan::link_fronts(const std::vector<Entry>& entries, const Lists& entries_o
     auto is_rung = [](const Front& front) { return front.size == 3 && front.pivots == 1 && !front.active; };
     for (std::size_t f = 0; f + 1 < fronts.size(); ++f) {
         Front& front = fronts[f];
-        front.in_ladder = is_rung(front) && front.opens_parent && front.parent == int(f + 1) && is_rung(fronts[f + 1]) &&
-                          in_parent[front.indices + 2] == 2;
+        front.in_ladder = is_rung(front) && front.opens_parent && front.parent == int(f + 1) &&
+                          is_rung(fronts[f + 1]) && in_parent[front.indices + 2] == 2;
     }
 }
 
@@ -185,7 +187,8 @@ void Plan::place_fronts(const std::vector<Entry>& entries, const Lists& entries_
             const Entry& entry = entries[k];
             const std::size_t i = index_in(front, entry.row), j = index_in(front, entry.column), low = std::min(i, j);
             const std::size_t slot = entry.active ? i * m + j : low * (2 * m - low - 1) / 2 + std::max(i, j);
-            *(entry.active ? next : next_passive)++ = {std::uint32_t(slot), entry.term, 2 * terms[entry.term].shape + entry.negative};
+            *(entry.active ? next : next_passive)++ = {std::uint32_t(slot), entry.term,
+                                                       2 * terms[entry.term].shape + entry.negative};
         }
     };
     for (std::size_t f = 0; f < fronts.size(); ++f) {
@@ -203,8 +206,9 @@ void Plan::place_fronts(const std::vector<Entry>& entries, const Lists& entries_
 }
 
 Schedule Plan::schedule() const {
-    return {unknowns, ports, int(fronts.size()), largest_front, fronts.back().active, fronts.data(), stamps.data(),
-            positions.data(), in_parent.data(), position_of.data(), storage, factors};
+    return {unknowns,      ports,         int(fronts.size()), largest_front,    fronts.back().active,
+            fronts.data(), stamps.data(), positions.data(),   in_parent.data(), position_of.data(),
+            storage,       factors};
 }
 
 }  // namespace ymatrix

@@ -38,7 +38,11 @@ struct Workspace {
 class BlockSweep {
 public:
     BlockSweep(const Schedule& schedule, const Sweep& job, const Workspace& space, std::size_t first, std::size_t end)
-        : schedule(schedule), job(job), space(space), block(first, end), matrix(first, end, schedule.ports * schedule.ports) {}
+        : schedule(schedule),
+          job(job),
+          space(space),
+          block(first, end),
+          matrix(first, end, schedule.ports * schedule.ports) {}
 
     void run() {
         load_shapes();
@@ -78,22 +82,27 @@ private:
             scale_rows[lane] = job.scales + draw * job.terms;
             in_table[lane] = block.item[lane] - (job.table_length == job.frequencies ? start : 0);
         }
-        auto set = [shapes = space.shapes](std::size_t k, Complex shape) { shapes[2 * k] = shape, shapes[2 * k + 1] = -shape; };
+        auto set = [shapes = space.shapes](std::size_t k, Complex shape) {
+            shapes[2 * k] = shape, shapes[2 * k + 1] = -shape;
+        };
         set(0, {all(1), Real{}});
         set(1, {Real{}, omega});
         set(2, {Real{}, -1.0 / omega});
-        for (std::size_t k = 0; k < job.tables; ++k) set(builtin_shapes + k, gather(job.table_values + 2 * k * job.table_length, in_table));
+        for (std::size_t k = 0; k < job.tables; ++k)
+            set(builtin_shapes + k, gather(job.table_values + 2 * k * job.table_length, in_table));
     }
 
     // Clears a front and stamps its elements. Returns the next front's stamps.
     template <class Scale>
-    static YMATRIX_INLINE const Stamp* open(const Front& front, FrontMatrix a, const Stamp* stamp, const Complex* shapes, Scale scale_of) {
+    static YMATRIX_INLINE const Stamp* open(const Front& front, FrontMatrix a, const Stamp* stamp,
+                                            const Complex* shapes, Scale scale_of) {
         const int passive_stamps = front.passive_stamps;
         if (a.size == 3)
             for (int k = 0; k < 6; ++k) a.passive[k] = Complex{};
         else
             for (std::size_t k = 0; k < a.triangle(); ++k) a.passive[k] = Complex{};
-        for (int k = 0; k < passive_stamps; ++k, ++stamp) a.passive[stamp->slot] += shapes[stamp->signed_shape] * scale_of(stamp->term);
+        for (int k = 0; k < passive_stamps; ++k, ++stamp)
+            a.passive[stamp->slot] += shapes[stamp->signed_shape] * scale_of(stamp->term);
         if (!front.active) return stamp;
         Tracked* active = a.active_row(0);
         for (std::size_t k = 0; k < std::size_t(a.size) * a.size; ++k) active[k] = Tracked{};
@@ -113,7 +122,8 @@ private:
         if (job.probing != Probing::none) {
             Complex* kept = space.factors + front.factors;
             if (front.active)
-                suppress_active(a, 0, front.inner, kept, true, job.probing == Probing::voltage, scaled, running, output);
+                suppress_active(a, 0, front.inner, kept, true, job.probing == Probing::voltage, scaled, running,
+                                output);
             else
                 suppress_passive(a, 0, Size, front.inner, nullptr, kept, running, output);
         } else if (front.active) {
@@ -134,7 +144,8 @@ private:
         Health running = health;
         while (front->in_ladder) {
             suppress_passive(a, 0, 3, front->inner, nullptr, multipliers, running, InPlace{a});
-            if (keep) space.factors[front->factors + 1] = multipliers[1], space.factors[front->factors + 2] = multipliers[2];
+            if (keep)
+                space.factors[front->factors + 1] = multipliers[1], space.factors[front->factors + 2] = multipliers[2];
             rung[0] = rung[3], rung[2] = rung[4], rung[1] = rung[3] = rung[4] = Complex{};
             for (int k = (++front)->passive_stamps; k > 0; --k, ++stamp) {
                 const Complex value = shapes[stamp->signed_shape] * scale_of(stamp->term);
@@ -160,8 +171,8 @@ private:
         Complex* factors = space.factors + (keep ? front.factors : 0);
         if (front.active) {
             for (int k = 0; k < front.pivots; ++k)
-                suppress_active(a, k, front.inner, factors + (keep ? std::size_t(2 * k) * m : 0), keep, job.probing == Probing::voltage,
-                                space.scaled, health, InPlace{a});
+                suppress_active(a, k, front.inner, factors + (keep ? std::size_t(2 * k) * m : 0), keep,
+                                job.probing == Probing::voltage, space.scaled, health, InPlace{a});
             for (int i = front.pivots; i < m; ++i)
                 for (int j = front.pivots; j < m; ++j) output.active(i, j, a.active_row(i)[j]);
         } else if (front.pivots == 1) {
@@ -191,10 +202,17 @@ private:
             const IntoParent output{matrix_of(fronts[front->parent]), schedule.in_parent + front->indices};
             if (front->opens_parent) stamp = open(fronts[front->parent], output.parent, stamp, shapes, scale_of);
             switch (front->pivots == 1 ? a.size : 0) {
-                case 2: suppress_small<2>(*front, a.passive, output, running); break;
-                case 3: suppress_small<3>(*front, a.passive, output, running); break;
-                case 4: suppress_small<4>(*front, a.passive, output, running); break;
-                default: suppress_large(*front, a, output);
+                case 2:
+                    suppress_small<2>(*front, a.passive, output, running);
+                    break;
+                case 3:
+                    suppress_small<3>(*front, a.passive, output, running);
+                    break;
+                case 4:
+                    suppress_small<4>(*front, a.passive, output, running);
+                    break;
+                default:
+                    suppress_large(*front, a, output);
             }
         }
         health = {larger(health.growth, running.growth), health.poison + running.poison};
@@ -218,7 +236,8 @@ private:
                 scatter(s, job.results + 2 * (i * a.size + j), matrix.item);
             }
         const unsigned sound = bits((health.growth <= all(growth_limit(schedule))) & (health.poison < all(1e308)));
-        for (int lane = 0; lane < width; ++lane) job.status[block.item[lane]] = sound >> lane & 1 ? on_vector_path : needs_pivoting;
+        for (int lane = 0; lane < width; ++lane)
+            job.status[block.item[lane]] = sound >> lane & 1 ? on_vector_path : needs_pivoting;
     }
 
     // Every unknown, for a unit at each port in turn.
@@ -235,7 +254,8 @@ private:
                 const Complex* multipliers = space.factors + front.factors + row * front.size;
                 for (std::size_t p = 0; p < ports; ++p) {
                     Complex sum{};
-                    for (int j = k + 1; j < front.size; ++j) add_product(sum, multipliers[j], x[position[j] * ports + p]);
+                    for (int j = k + 1; j < front.size; ++j)
+                        add_product(sum, multipliers[j], x[position[j] * ports + p]);
                     x[position[k] * ports + p] = sum;
                 }
             }
@@ -253,7 +273,8 @@ private:
             const Complex coefficient = space.shapes[2 * term.shape] * all(job.probe_scales[n]);
             for (std::size_t i = 0; i < ports; ++i) {
                 Complex left = coefficient;
-                if (job.probing != Probing::voltage) left = left * across(space.adjoint, term.row_plus, term.row_minus, i);
+                if (job.probing != Probing::voltage)
+                    left = left * across(space.adjoint, term.row_plus, term.row_minus, i);
                 for (std::size_t j = 0; j < ports; ++j) {
                     const Complex right = job.probing == Probing::noise
                                               ? conjugate(across(space.adjoint, term.column_plus, term.column_minus, j))
@@ -264,7 +285,8 @@ private:
             if (n + 1 < job.probe_count && job.probes[n + 1].tag == term.tag) continue;
             double* output = job.probed + 2 * term.tag * job.draws * job.frequencies * square;
             for (std::size_t k = 0; k < square; ++k) {
-                scatter(space.sums[k] * all(job.probing == Probing::voltage ? 1 : job.weights[k]), output + 2 * k, matrix.item);
+                scatter(space.sums[k] * all(job.probing == Probing::voltage ? 1 : job.weights[k]), output + 2 * k,
+                        matrix.item);
                 space.sums[k] = Complex{};
             }
         }
@@ -275,8 +297,7 @@ std::size_t sweep_bytes(const Schedule& schedule, const Sweep& job) { return Wor
 
 void sweep(const Schedule& schedule, const Sweep& job, std::size_t first, std::size_t end, void* memory) {
     const Workspace space(schedule, job, memory);
-    for (std::size_t point = first; point < end; point += width)
-        BlockSweep(schedule, job, space, point, end).run();
+    for (std::size_t point = first; point < end; point += width) BlockSweep(schedule, job, space, point, end).run();
 }
 
 }  // namespace

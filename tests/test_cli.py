@@ -158,7 +158,10 @@ def test_a_missing_extra_gives_the_install_command(cli, monkeypatch):
 
 
 def test_a_short_run_imports_nothing_heavy_and_survives_an_ascii_terminal():
-    script = "import sys; from ymatrix.cli import main; main(sys.argv[1:]); print({'rich', 'scipy', 'sympy', 'matplotlib'} & set(sys.modules))"
+    script = (
+        "import sys; from ymatrix.cli import main; main(sys.argv[1:]); "
+        "print({'rich', 'scipy', 'sympy', 'matplotlib'} & set(sys.modules))"
+    )
     out = subprocess.check_output(
         [sys.executable, "-c", script, "analyze", EXAMPLES / "amplifier.cir"],
         env=os.environ | {"PYTHONIOENCODING": "ascii"},

@@ -53,7 +53,10 @@ def test_y_and_h_files(file):
 
 @pytest.mark.parametrize("lines", ["[Begin Information]\n[End Information]", "[Mixed-Mode Order]\nD1,2 C1,2"])
 def test_valid_version_2_files(file, lines):
-    text = f"[Version] 2.0\n# RI\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Number of Frequencies] 1\n{lines}\n[Network Data]\n1 1 0 2 0 3 0 4 0\n[End]"
+    text = (
+        "[Version] 2.0\n# RI\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Number of Frequencies] "
+        f"1\n{lines}\n[Network Data]\n1 1 0 2 0 3 0 4 0\n[End]"
+    )
     close(ym.read(file("a.ts", text)).s, [[1, 2], [3, 4]])
 
 

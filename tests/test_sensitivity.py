@@ -42,8 +42,10 @@ def test_against_the_symbolic_result():
 def test_parameters_through_expressions_subcircuits_and_responses():
     circuit = netlist(
         ".param r=40 ratio={sqrt(r)/3} C1=2p tau=0.2n unused=1 / .func twice(x) {2*x} / "
-        ".subckt cell p q k=1 / R1 p q {k*r} / L1 q 0 {max(k, 1)*9n} Rser={r/20} / .ends / "
-        "X1 a b cell k={twice(ratio)} / C1 b 0 {C1} / G1 b 0 LAPLACE {V(a)} {0.01/(1+s*tau)} / T1 b 0 c 0 Z0={r} F={1/tau}"
+        ".subckt cell p q k=1 / R1 p q {k*r} / L1 q 0 {max(k, 1)*9n} Rser={r/20} / .ends / "(
+            "X1 a b cell k={twice(ratio)} / C1 b 0 {C1} / G1 b 0 LAPLACE {V(a)} {0.01/(1+s*tau)} / T1 b 0 c 0 "
+            "Z0={r} F={1/tau}"
+        )
     )
     found = circuit.sensitivity(F, ["a", "c"])
     assert not found["unused"].any()
@@ -83,7 +85,8 @@ def test_values_of_zero():
 def test_on_the_pivoting_path():
     circuit, f = (
         netlist(
-            "L1 a m 1 / C1 m b 1 / R1 a 0 70 / R2 b 0 20 / C2 a b 1m / G1 b 0 a 0 1m / R3 a x 1 / R4 x b 1k / R5 x y 1 / R6 y a 1"
+            "L1 a m 1 / C1 m b 1 / R1 a 0 70 / R2 b 0 20 / C2 a b 1m / G1 b 0 a 0 1m / R3 a x 1 / R4 x b 1k / "
+            "R5 x y 1 / R6 y a 1"
         ),
         0.5 / np.pi,
     )

@@ -26,18 +26,34 @@ def table(text, **options):
         "f;yie;yre;yfe;yoe / 0,1 GHz;8 + j5,7 mS;10−100j µmho;(52-20i) mA/V;400+j1500 \u03bcS",
         "f (MHz)\ty_ie [mS]\t-y_re [mS]\ty_fe [mS]\ty_oe [mS] / 100\t8+5.7j\t-0.01+j0.1\t52+j-20\t.4+j1.5",
         "f (MHz)   yie (mS)   yre (mS)   yfe (mS)   yoe (mS) / 100  8 + j5.7  0.01 - j0.1  52 -j20  0.4+j1.5",
-        "| f (MHz) | yie (mS) | yre (mS) | yfe (mS) | yoe (mS) | / |---|---|---|---|---| / | 100 | 8+j5.7 | 0.01-j0.1 | 52-j20 | 0.4+j1.5 |",
+        (
+            "| f (MHz) | yie (mS) | yre (mS) | yfe (mS) | yoe (mS) | / |---|---|---|---|---| / | 100 | 8+j5.7 | "
+            "0.01-j0.1 | 52-j20 | 0.4+j1.5 |"
+        ),
         f"f,gie,bie,gre,bre,gfe,bfe,goe,boe / (MHz){',(mS)' * 8} / 100,{HALVES}",
         f"f (MHz),y11 (mS),,y12 (mS),,y21 (mS),,y22 (mS), / {',Re,Im' * 4} / 100,{HALVES}",
         f"f (MHz) y11 (mS) y12 (mS) y21 (mS) y22 (mS) / {'Re Im ' * 4} / 100 {HALVES.replace(',', ' ')}",
-        f"f (MHz),{','.join(f'{part}(y{entry}) mS' for entry in (11, 12, 21, 22) for part in ('Re', 'Im'))} / 100,{HALVES}",
+        (
+            f"f (MHz),{','.join(f'{part}(y{entry}) mS' for entry in (11, 12, 21, 22) for part in ('Re', 'Im'))} / "
+            f"100,{HALVES}"
+        ),
         "f,gie,Cie,gre,-bre,|yfe|,φfe,goe,Coe / MHz,mS,pF,µS,µS,mS,deg,mS,pF / "
         f"100,8,{5.7e-3 * PICOFARADS},10,100,{abs(52 - 20j)},{np.angle(52 - 20j, deg=True)},0.4,{1.5e-3 * PICOFARADS}",
-        "f,yie,gre,Cre,|yfe|,angle,yoe / MHz,mS,mS,pF,mS,°,mS / "
-        f"100,{abs(8 + 5.7j)}∠{np.angle(8 + 5.7j, deg=True)}°,0.01,{1e-4 * PICOFARADS},{abs(52 - 20j)},{np.angle(52 - 20j, deg=True)},0.4+j1.5",
-        "Title / f (MHz),100,200 / yie (mS),8+j5.7,1+j / yre (mS),0.01-j0.1,1+j / yfe (mS),52-j20,1+j / yoe (mS),0.4+j1.5,1+j / End.",
-        "Parameter,Symbol,100 MHz,Unit / Input admittance,yie,8+j5.7,mS / Reverse transfer admittance,yre,10-j100,µS / ,yfe,52-j20,mS / ,yoe,0.4+j1.5,mS",
-        "100 MHz 200 MHz / yie (mS) 8+j5.7 1+j1 / yre (mS) 0.01-j0.1 1+j1 / yfe (mS) 52-j20 1+j1 / yoe (mS) 0.4+j1.5 1+j1",
+        "f,yie,gre,Cre,|yfe|,angle,yoe / MHz,mS,mS,pF,mS,°,mS / "(
+            f"100,{abs(8 + 5.7j)}∠{np.angle(8 + 5.7j, deg=True)}°,0.01,{1e-4 * PICOFARADS},{abs(52 - 20j)},{np.angle(52 - 20j, deg=True)},0.4+j1.5"
+        ),
+        (
+            "Title / f (MHz),100,200 / yie (mS),8+j5.7,1+j / yre (mS),0.01-j0.1,1+j / yfe (mS),52-j20,1+j / yoe "
+            "(mS),0.4+j1.5,1+j / End."
+        ),
+        (
+            "Parameter,Symbol,100 MHz,Unit / Input admittance,yie,8+j5.7,mS / Reverse transfer "
+            "admittance,yre,10-j100,µS / ,yfe,52-j20,mS / ,yoe,0.4+j1.5,mS"
+        ),
+        (
+            "100 MHz 200 MHz / yie (mS) 8+j5.7 1+j1 / yre (mS) 0.01-j0.1 1+j1 / yfe (mS) 52-j20 1+j1 / yoe (mS) "
+            "0.4+j1.5 1+j1"
+        ),
     ],
 )
 def test_ways_to_write_the_same_table(text):

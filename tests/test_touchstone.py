@@ -110,10 +110,10 @@ def test_bad_names(tmp_path, name, message):
         f"# GHz S RI / 2,4;{ROW.replace('.', ',').replace(' ', ';')}",
         f"# GHz S RI / 0.24D+01 {ROW}",
         f"BEGIN / #41234!instrument / # GHz S RI / 2.4 {ROW} / END",
-        V2.format("S", 2)
-        + f"[two-port data order] S21_S12 / [Begin Information] / [Odd] x / 7 / [End Information] / [Network Data] / 2.4e9 / {ROW}",
-        V2.format("S", 2)
-        + "[Two-Port Data Order] 12_21 / [Reference] / 50 ! one / 50 / [Network Data] / 2.4e9 .11 .12 .31 .32 .21 .22 .41 .42 / [End]",
+        V2.format("S", 2) + "[two-port data order] S21_S12 / [Begin Information] / [Odd] x / 7 / [End Information] / "
+        f"[Network Data] / 2.4e9 / {ROW}",
+        V2.format("S", 2) + "[Two-Port Data Order] 12_21 / [Reference] / 50 ! one / 50 / "
+        "[Network Data] / 2.4e9 .11 .12 .31 .32 .21 .22 .41 .42 / [End]",
     ],
 )
 @pytest.mark.parametrize("name", ["a.S2P", "a.ts"])
@@ -175,7 +175,8 @@ def test_noise_rules(read):
 
 def test_hfss_port_impedances(read):
     net = read(
-        f"# GHZ S RI / ! Port[1] = in / ! Port[2] = out / 1 {ROW} / ! Gamma ! 0 1 0 1 / ! Port Impedance30 -1 / !  0 45 / 2 {ROW} / ! Port Impedance 31 0 32 0"
+        f"# GHZ S RI / ! Port[1] = in / ! Port[2] = out / 1 {ROW} / ! Gamma ! 0 1 0 1 / ! Port Impedance30 -1 / "
+        f"!  0 45 / 2 {ROW} / ! Port Impedance 31 0 32 0"
     )
     assert (net.ports, net.waves) == (("in", "out"), "traveling")
     close(net.z0, [[30 - 1j, 45j], [31, 32]])

@@ -5,13 +5,18 @@ import importlib
 __version__ = "0.1.0"
 
 _PUBLIC = {
-    "errors": "CircuitError DesignError FileError FrequencyError InputError LimitError MissingExtra UndefinedParameters YmatrixError YmatrixWarning",
+    "errors": (
+        "CircuitError DesignError FileError FrequencyError InputError LimitError MissingExtra UndefinedParameters "
+        "YmatrixError YmatrixWarning"
+    ),
     "network.network": "Network",
     "network.noise_data": "Noise",
     "network.indefinite": "Indefinite",
     "network.extraction": "extract",
     "network.noise": "at_temperature noise_correlation noise_figure_db noise_parameters",
-    "network.connection": "cascade connect connect_ports deembed parallel parallel_series series series_parallel shift_planes",
+    "network.connection": (
+        "cascade connect connect_ports deembed parallel parallel_series series series_parallel shift_planes"
+    ),
     "network.ports": "change_common mixed_mode select_ports single_ended",
     "network.properties": "group_delay port_impedances properties return_loss_db vswr",
     "network.termination": "CurrentSource Load Open Short Source norton solve terminate thevenin",

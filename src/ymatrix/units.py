@@ -14,7 +14,7 @@ NUMBER = DECIMAL + r"(?:[eE][+-]?[0-9]+)?"
 PREFIXES = {"T": 12, "G": 9, "M": 6, "k": 3, "": 0, "m": -3, "µ": -6, "n": -9, "p": -12, "f": -15}
 
 _EXPONENTS = PREFIXES | {"K": 3, "g": 9, "u": -6, "μ": -6, "meg": 6, "R": 0, "r": 0}
-_VALUE = rf"([+-]?{NUMBER})\s*((?i:meg)|[TGgMkKmuµμnpfRr]|)([0-9]*)\s*((?i:hz|ohms?)|Ω|Ω|[FHSsVA]|)"  # 4k7: digits may follow
+_VALUE = rf"([+-]?{NUMBER})\s*((?i:meg)|[TGgMkKmuµμnpfRr]|)([0-9]*)\s*((?i:hz|ohms?)|Ω|Ω|[FHSsVA]|)"
 _PREFIX_OF = {exponent: prefix for prefix, exponent in PREFIXES.items()}
 
 

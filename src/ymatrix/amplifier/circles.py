@@ -70,7 +70,7 @@ def noise_circles(net: Network, nf_db: Any) -> Circles:
 
 
 def _level(decibels: Any) -> str:
-    return f" {decibels:.3g} dB" if np.isscalar(decibels) else ""
+    return f" {decibels:.3g} dB" if isinstance(decibels, int | float) else ""
 
 
 def _seen_from(net: Network, plane: str) -> tuple[str, Array, Array, Array, Array]:

@@ -149,7 +149,8 @@ def conjugate_match(net: Network) -> Terminations:
     lossless, z0 = _Kind.of(power_wave_s(net)).lossless, net.z0[:, 0]
     zs = np.where(lossless, z0, facing(two))
     zl = np.where(lossless, ratio(*two.output((z0, 1))).conj(), facing(two.reversed()))
-    return Terminations(net.f, *(np.where(np.isnan(gain), np.nan, z) for z in (zs, zl)), gain)
+    zs, zl = np.where(np.isnan(gain), np.nan, [zs, zl])
+    return Terminations(net.f, zs, zl, gain)
 
 
 def _root(two: TwoPort) -> Array:

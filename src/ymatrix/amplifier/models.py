@@ -84,16 +84,18 @@ def _bjt(
         raise InputError("cmu alone would give a lower transition frequency than ft at this current")
     base, kelvin = "bi" if np.any(plain(rb)) else "b", float(np.mean(plain(temperature)))
     # rpi and ro are slopes, not resistors, so they have no thermal noise.
-    return _present([
-        Resistor("Rb", ("b", base), rb, temperature=kelvin),
-        Resistor("Rpi", (base, "e"), beta / gm, temperature=0.0),
-        Capacitor("Cpi", (base, "e"), cpi),
-        Capacitor("Cmu", (base, "c"), cmu),
-        Controlled("Gm", ("c", "e"), gm, False, (Control((base, "e")),)),
-        Resistor("Ro", ("c", "e"), 0.0 if va is None else va / ic, temperature=0.0),
-        CurrentSource("Ibase", (base, "e"), noise=2 * CHARGE * ic / beta),
-        CurrentSource("Icollector", ("c", "e"), noise=2 * CHARGE * ic),
-    ])  # fmt: skip
+    return _present(
+        [
+            Resistor("Rb", ("b", base), rb, temperature=kelvin),
+            Resistor("Rpi", (base, "e"), beta / gm, temperature=0.0),
+            Capacitor("Cpi", (base, "e"), cpi),
+            Capacitor("Cmu", (base, "c"), cmu),
+            Controlled("Gm", ("c", "e"), gm, False, (Control((base, "e")),)),
+            Resistor("Ro", ("c", "e"), 0.0 if va is None else va / ic, temperature=0.0),
+            CurrentSource("Ibase", (base, "e"), noise=2 * CHARGE * ic / beta),
+            CurrentSource("Icollector", ("c", "e"), noise=2 * CHARGE * ic),
+        ]
+    )
 
 
 def _fet(
@@ -112,16 +114,18 @@ def _fet(
         {"cgs": cgs, "cgd": cgd, "cds": cds, "rg": rg, "ig": ig, "gamma": gamma},
     )
     gate = "gi" if np.any(plain(rg)) else "g"
-    return _present([
-        Resistor("Rg", ("g", gate), rg, temperature=float(np.mean(plain(temperature)))),
-        Capacitor("Cgs", (gate, "s"), cgs),
-        Capacitor("Cgd", (gate, "d"), cgd),
-        Capacitor("Cds", ("d", "s"), cds),
-        Controlled("Gm", ("d", "s"), gm, False, (Control((gate, "s")),)),
-        Resistor("Rds", ("d", "s"), 0.0 if rds is None else rds, temperature=0.0),
-        CurrentSource("Igate", (gate, "s"), noise=2 * CHARGE * ig),
-        CurrentSource("Ichannel", ("d", "s"), noise=4 * BOLTZMANN * temperature * gamma * gm),
-    ])  # fmt: skip
+    return _present(
+        [
+            Resistor("Rg", ("g", gate), rg, temperature=float(np.mean(plain(temperature)))),
+            Capacitor("Cgs", (gate, "s"), cgs),
+            Capacitor("Cgd", (gate, "d"), cgd),
+            Capacitor("Cds", ("d", "s"), cds),
+            Controlled("Gm", ("d", "s"), gm, False, (Control((gate, "s")),)),
+            Resistor("Rds", ("d", "s"), 0.0 if rds is None else rds, temperature=0.0),
+            CurrentSource("Igate", (gate, "s"), noise=2 * CHARGE * ig),
+            CurrentSource("Ichannel", ("d", "s"), noise=4 * BOLTZMANN * temperature * gamma * gm),
+        ]
+    )
 
 
 class Model(NamedTuple):

@@ -17,7 +17,7 @@ PLACES = ("input-series", "input-shunt", "output-series", "output-shunt")
 
 @dataclass(frozen=True, eq=False)
 class Stabilizer:
-    """A resistor at one port, and the network with it, over the band. None is needed at 0 ohms in series or inf in shunt."""
+    """A resistor, and the network with it over the band. 0 ohms in series, or inf in shunt, means none is needed."""
 
     place: str
     ohms: float
@@ -53,7 +53,8 @@ def stabilize(
     if (hopeless := (other < 0) | ((other == 0) & (wanted > 0))).any():
         raise DesignError(
             f"no {place} resistor can do it: at {describe_frequencies(net.f[hopeless])} the other port has negative "
-            f"resistance even with this one {'open' if in_series else 'shorted'}. Try another place, both ports, or feedback",
+            f"resistance even with this one {'open' if in_series else 'shorted'}. Try another place, both ports, "
+            "or feedback",
             frequencies=net.f[hopeless],
         )
     added = max(0.0, float((wanted / np.where(other > 0, other, 1) - own).max())) * (1 + 1e-9)
@@ -113,7 +114,7 @@ def stern_terminations(net: Network, k: float = 4.0, gs: Any = None) -> Terminat
 
 
 def _best_detuning(loop: Array) -> Array:
-    """The B / G, the same at both ports, that minimises |(1 + jx)² - loop|: a root of x³ + (1 + Re loop) x = Im loop."""
+    """The B / G at both ports that minimises |(1 + jx)² - loop|: a root of x³ + (1 + Re loop) x = Im loop."""
     companion = np.zeros((len(loop), 3, 3))
     companion[:, 1, 0] = companion[:, 2, 1] = 1
     companion[:, 0, 2], companion[:, 1, 2] = loop.imag, -1 - loop.real

@@ -3,6 +3,7 @@
 import contextlib
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,7 @@ def ladder(title: str, chain: list[Part | Network], zs: complex, zl: complex) ->
             at += link.nports - 1
             continue
         counts[link.kind] += 1
-        add = {"R": circuit.resistor, "L": circuit.inductor, "C": circuit.capacitor}[link.kind]
+        add: Any = {"R": circuit.resistor, "L": circuit.inductor, "C": circuit.capacitor}[link.kind]
         add(f"{link.kind}{counts[link.kind]}", nodes[at], nodes[at + 1] if link.in_series else "0", link.value)
         at += link.in_series
     if not steps and not ends_in_load:
@@ -112,7 +113,8 @@ def match(
         load = gains(spot, gains(before.network(f), zs).z_out, 50).z_out[0].conjugate()
     if len(risky := unstable_frequencies(added.network if added else net)):
         warn(
-            f"the device is potentially unstable at {describe_frequencies(risky)}; to be safe there, add a resistor (--resistor auto)"
+            f"the device is potentially unstable at {describe_frequencies(risky)}; to be safe there, add a "
+            "resistor (--resistor auto)"
         )
     return Stage(net, f, zs, zl, before, sections(load.conjugate(), zl)[0], added)
 
@@ -134,7 +136,8 @@ def _terminations(net: Network, spot: Network, goal: str, stern: float | None) -
             else "No single resistor cures it at all its frequencies"
         )
         raise DesignError(
-            f"the device is potentially unstable at {where} (K = {verdict.rollett[0]:.3g}), so a matched stage could oscillate. "
+            f"the device is potentially unstable at {where} (K = {verdict.rollett[0]:.3g}), so a matched stage "
+            "could oscillate. "
             f"{advice}, or mismatch it on purpose with --stern 4, or add feedback",
             frequencies=spot.f,
         )

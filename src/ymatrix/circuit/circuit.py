@@ -25,7 +25,7 @@ from ymatrix.network.parameters import WAVES
 from ymatrix.units import parse_value
 
 Node: TypeAlias = str | int
-Ports: TypeAlias = Sequence[Node | tuple[Node, Node]] | None  # a lone node is a port against ground
+Ports: TypeAlias = Sequence[Node | Sequence[Node]] | None  # a lone node is a port against ground
 Response: TypeAlias = Callable[[Array], Any] | None
 
 
@@ -192,7 +192,7 @@ class Circuit:
         return sweep(self._parts(), self._setup(f, ports, z0, waves), threads, executor, progress)
 
     def voltages(self, f: Any = None, nodes: Ports = None, *, progress: Progress = None) -> Mapping[str, Array]:
-        """(F,) peak voltages under the circuit's own AC sources, by node, or as "a,b" for a pair. Default: all nodes."""
+        """(F,) peak voltages under the circuit's own AC sources, by node or "a,b" pair. Default: all nodes."""
         from ymatrix.circuit.voltages import node_voltages
 
         pairs = [_pair(node) for node in ([node for node in self.nodes if node != GROUND] if nodes is None else nodes)]
@@ -265,7 +265,7 @@ class Circuit:
         return Variables(self._elements.values(), self._params)
 
     def _expanded(self, changes: Changes) -> tuple[list[Element], "Circuit"]:
-        """The elements after some changes, and the circuit that they came from: a parameter goes back to the netlist."""
+        """The changed elements, and the circuit that they came from: a parameter goes back to the netlist."""
         elements, source = self._parts(), self
         if self._recipe and any(key.startswith(PARAM) for key in changes):
             both = {key: partial(_in_turn, first, changes.get(key)) for key, first in self._settings.items()}

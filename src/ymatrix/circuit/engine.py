@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -71,19 +72,17 @@ class Engine:
         if threads is not None and (not isinstance(threads, int) or not 1 <= threads <= 4096):
             raise InputError(f"threads must be a whole number from 1 to 4096, not {threads!r}")
         self.threads = threads or core_count()
-        self._shape: object = None
-        self._topologies: dict[bool, Topology] = {}
+        self._topologies: dict[object, Topology] = {}
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Engine, ()  # another process has its own cores, and makes its own plans
 
     def topology(self, eq: Equations, at_dc: bool) -> Topology:
         terms = eq.matrix.array()
-        if self._shape != (shape := (terms.tobytes(), eq.wires, len(eq.unknowns))):
-            self._shape, self._topologies = shape, {}
-        if at_dc not in self._topologies:
-            self._topologies[at_dc] = Topology(eq, terms, at_dc)
-        return self._topologies[at_dc]
+        shape = (at_dc, terms.tobytes(), tuple(eq.wires), len(eq.unknowns))
+        if shape not in self._topologies:
+            self._topologies[shape] = Topology(eq, terms, at_dc)
+        return self._topologies[shape]
 
     def run(
         self,
@@ -105,7 +104,7 @@ class Engine:
         dc = int(np.searchsorted(f, 0, "right"))
         step = max(64, _TABLE_ENTRIES // (draws * (eq.shape_count - FIRST_TABLE))) if eq.tables else len(f)
         edges = sorted({0, len(f), *range(dc, len(f), step)})
-        pieces = list(zip(edges, edges[1:], strict=False))
+        pieces = list(pairwise(edges))
         if len(pieces) == 1:
             return self._run_piece(eq, weights, f, scales, probes, progress)
         s, probed, pivoted = np.empty(shape, complex), np.empty((probes.outputs, *shape), complex), 0
@@ -134,9 +133,19 @@ class Engine:
         s = np.empty((draws, len(f), *weights.shape), complex)
         probed, status = np.zeros((probes.outputs, *s.shape), complex), np.empty((draws, len(f)), np.int32)
         topology.plan.sweep(
-            2 * np.pi * f, np.ascontiguousarray(scales[:, topology.kept]), tables, weights, s, status,
-            probes.kind, probe_terms, probe_scales, probed, self.threads, progress,
-        )  # fmt: skip
+            2 * np.pi * f,
+            np.ascontiguousarray(scales[:, topology.kept]),
+            tables,
+            weights,
+            s,
+            status,
+            probes.kind,
+            probe_terms,
+            probe_scales,
+            probed,
+            self.threads,
+            progress,
+        )
         pivoted = np.count_nonzero(status)
         if pivoted and status.min() < 0:
             raise _no_single_answer(eq, topology, f, status)

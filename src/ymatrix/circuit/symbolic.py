@@ -1,7 +1,7 @@
 """A circuit's parameters and gains as formulas, from the same equations as the sweep."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -72,7 +72,7 @@ def _with_symbols(elements: list[Element], numbers: list[str]) -> list[Element]:
         for element in elements
         for name, field in variables(element).items()
     }
-    result = []
+    result: list[Element] = []
     for element in changed(elements, {key: partial(replacing, value) for key, value in values.items() if value != 0}):
         if not isinstance(element, Block):
             result.append(element)
@@ -189,7 +189,7 @@ def _figure(system: _System, what: str, source: tuple[Any, Any], load: tuple[Any
         raise InputError("a power gain needs a finite source and load")
     zs, zl = sympy.S(source[0]), sympy.S(load[0])
     z_in, z_out = partial(ratio, [v1, loaded], [i1, loaded]), partial(ratio, [driven, v2], [driven, i2])
-    return {
+    formulas: dict[str, Callable[[], Any]] = {
         "voltage": lambda: ratio([v2, loaded], [v1, loaded]),
         "current": lambda: ratio([i2, loaded], [i1, loaded]),
         "z_in": z_in,
@@ -197,7 +197,8 @@ def _figure(system: _System, what: str, source: tuple[Any, Any], load: tuple[Any
         "transducer": lambda: 4 * real(zs) * real(zl) * squared(ratio([i2, loaded], [driven, loaded])),
         "available": lambda: real(zs) * squared(ratio([v2, i2], [driven, i2])) / real(z_out()),
         "operating": lambda: real(zl) * squared(ratio([i2, loaded], [i1, loaded])) / real(z_in()),
-    }[what]()
+    }
+    return formulas[what]()
 
 
 def _indefinite(elements: list[Element], ports: Sequence[Nodes]) -> Any:

@@ -16,7 +16,7 @@ _WAVE_PENALTY = 8
 class Numbering(NamedTuple):
     place: Array  # for each unknown of the equations: its new index, or 0 if it is ground now
     island: Array  # 0 for those with a path to ground; else a label for the floating part
-    count: int  # without ground and the border
+    unknowns: int  # without ground and the border
 
 
 def number_unknowns(eq: Equations, terms: Array, wires: Array) -> Numbering:

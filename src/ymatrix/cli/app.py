@@ -57,7 +57,8 @@ def run(arguments: list[str]) -> int:
                 raise
             _say(
                 "error",
-                f"{error.format_message().rstrip('.')}; see ymatrix {arguments[0] + ' ' if arguments[0] in COMMANDS else ''}--help",
+                f"{error.format_message().rstrip('.')}; see ymatrix "
+                f"{arguments[0] + ' ' if arguments[0] in COMMANDS else ''}--help",
             )
             return 2
     return 1
@@ -96,7 +97,7 @@ def _root(
         bool, typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True)
     ] = False,
 ) -> None:
-    """Linear electrical networks: from a netlist, a Touchstone file or a datasheet table to parameters, gain, stability and noise.
+    """Parameters, gain, stability and noise, from a netlist, a Touchstone file or a datasheet table.
 
     Type values as you say them: 100MHz, 2.4G, 4k7, 50-25j. Here M is mega. Ports count from 1.
     """

@@ -40,5 +40,6 @@ def convert(
     }
     if not output.for_programs(facts, [Column(key, key, [value]) for key, value in facts.items()]):
         say(
-            f"Wrote {target}: {net.nports}-port, {len(net.f):,} points, {describe_band(net.f)}{', with noise' * bool(facts['noise'])}."
+            f"Wrote {target}: {net.nports}-port, {len(net.f):,} points, "
+            f"{describe_band(net.f)}{', with noise' * bool(facts['noise'])}."
         )

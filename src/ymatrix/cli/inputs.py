@@ -115,7 +115,7 @@ class Inputs:
                 mixed_mode(net, [tuple(text.split(",")) for text in self.pair])._with(name=net.name)
                 if self.pair
                 else net
-            )  # type: ignore[misc]
+            )
         return net
 
     def circuit(self, file: str) -> "Circuit":

@@ -59,7 +59,7 @@ def match(
     )
     if len(files) > 2 or not (has_device or zs or zl):
         raise InputError("name a device, and then the netlist to write; or give --zs and --zl")
-    target, notes = (files[has_device:] or [None])[0], []
+    target, notes = next(iter(files[has_device:]), None), []
     device: Network | None = None
     if has_device:
         device = _device(files[0], inputs, f)

@@ -18,7 +18,8 @@ def symbolic(
         option(
             "--to",
             "WHAT",
-            "y (the default), z, s, h, g, abcd, indefinite, voltage, current, transducer, available, operating, z_in or z_out.",
+            "y (the default), z, s, h, g, abcd, indefinite, voltage, current, transducer, available, operating, "
+            "z_in or z_out.",
         ),
     ] = "y",
     numeric: Annotated[

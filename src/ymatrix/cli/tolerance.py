@@ -38,9 +38,20 @@ def tolerance(
     circuit = inputs.circuit(file)
     with progress_bar("drawing boards") as progress, inputs.executor() as executor:
         result = monte_carlo(
-            circuit, inputs.study_frequencies(circuit, spec), inputs.pairs, inputs.references, tolerances=assignments("--vary", vary, "'C*=5%'"),
-            draws=draws, seed=seed, distribution=distribution, specs=spec or (), keep=False, threads=inputs.threads, executor=executor, progress=progress,
-        )  # fmt: skip
+            circuit,
+            inputs.study_frequencies(circuit, spec),
+            inputs.pairs,
+            inputs.references,
+            tolerances=assignments("--vary", vary, "'C*=5%'"),
+            draws=draws,
+            seed=seed,
+            distribution=distribution,
+            specs=spec or (),
+            keep=False,
+            threads=inputs.threads,
+            executor=executor,
+            progress=progress,
+        )
     envelope = _envelope(result, figure)
     if plot:
         style.save(plots.plot_envelope(result, figure, ax=style.new_axes()), plot, circuit._files)
@@ -75,7 +86,8 @@ def _envelope(result: MonteCarlo, names: list[str] | None) -> list[Column]:
 def _print_yield(result: MonteCarlo, output: Output) -> None:
     low, high = (f"{100 * bound:.{3 if result.draws <= 1000 else 5}g}" for bound in result.interval())
     say(
-        f"Yield {100 * result.pass_rate:.5g} %: {result.passed:,} of {result.draws:,} boards pass (95 % interval: {low} to {high} %)."
+        f"Yield {100 * result.pass_rate:.5g} %: {result.passed:,} of {result.draws:,} boards pass (95 % "
+        f"interval: {low} to {high} %)."
     )
     for outcome in result.outcomes:
         unit = " dB" * Specification.parse(outcome.spec).in_db

@@ -50,9 +50,17 @@ def tune(
         locate_values(circuit, circuit._variables().match_all(ranges))
     with progress_bar("tuning") as progress:
         result = tuning.tune(
-            circuit, inputs.f if data else inputs.study_frequencies(circuit, spec), inputs.pairs, inputs.references,
-            vary=ranges, specs=spec or (), fit=data, kind=to, threads=inputs.threads, progress=progress,
-        )  # fmt: skip
+            circuit,
+            inputs.f if data else inputs.study_frequencies(circuit, spec),
+            inputs.pairs,
+            inputs.references,
+            vary=ranges,
+            specs=spec or (),
+            fit=data,
+            kind=to,
+            threads=inputs.threads,
+            progress=progress,
+        )
     if target:
         write_values(circuit, result.values, target)
     columns = [
@@ -93,7 +101,8 @@ def _print(result: tuning.Tuning, columns: list[Column], target: str | None) -> 
     for check in result.checks:
         unit = " dB" * Specification.parse(check.spec).in_db
         say(
-            f"{'ok' if check.margin >= 0 else 'FAILS'}: {check.spec}; at worst {check.level:.4g}{unit} at {hertz(check.f)}"
+            f"{'ok' if check.margin >= 0 else 'FAILS'}: {check.spec}; at worst {check.level:.4g}{unit} at "
+            f"{hertz(check.f)}"
         )
     if result.at_bounds:
         say(f"At a bound: {listing(result.at_bounds)}.")

@@ -69,7 +69,8 @@ def select(groups: Mapping[Conditions, Item], where: Where, origin: Origin) -> I
     values = {key: list(dict.fromkeys(str(each.get(key, "")) for each in remaining.values())) for key in names}
     free = {names[key]: each for key, each in values.items() if len(each) > 1}
     raise FileError(
-        f"there are {len(remaining)} sets of data ({'; '.join(f'{name}: {listing(each)}' for name, each in free.items())}); "
+        f"there are {len(remaining)} sets of data "
+        f"({'; '.join(f'{name}: {listing(each)}' for name, each in free.items())}); "
         f"choose one with where= or {' '.join(f'--where {name}={each[0]}' for name, each in free.items())}",
         origin,
     )
@@ -96,9 +97,13 @@ def to_number(text: str, origin: Origin) -> float:
 
 @np.errstate(all="ignore")
 def in_hertz(values: Array, unit: float) -> Array:
+    return values if unit == 1 else snapped(values * unit)
+
+
+@np.errstate(all="ignore")
+def snapped(f: Array) -> Array:
     """2.4 GHz is exactly 2,400,000,000 Hz, though 2.4 * 1e9 need not be."""
-    f = values * unit
-    return f if unit == 1 else np.where(abs(np.round(f) - f) <= 4e-16 * f, np.round(f), f)
+    return np.where(abs(np.round(f) - f) <= 4e-16 * f, np.round(f), f)
 
 
 @np.errstate(all="ignore")

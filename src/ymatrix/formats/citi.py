@@ -62,7 +62,7 @@ def parse_citi(text: str, file: str | None, where: Where) -> Network:
         for index, settings in zip(np.ndindex(*map(len, others)), product(*others), strict=True):
             groups[*label, *package.constants, *settings] = package, swept, index
     package, swept, index = select(groups, where, Origin(file))
-    place = (*index[:swept], slice(None), *index[swept:])
+    place: Any = (*index[:swept], slice(None), *index[swept:])
     shape = [count for _, count in package.variables]
     variables = {}
     for (name, form, line), (_, rows) in zip(package.data, package.blocks, strict=True):
@@ -131,7 +131,7 @@ def _packages(text: str, file: str | None) -> list[_Package]:
 
 
 def _until_end(lines: Iterator[tuple[int, str]], origin: Origin) -> list[tuple[int, str]]:
-    rows = []
+    rows: list[tuple[int, str]] = []
     for number, line in lines:
         if line.upper().endswith("END"):
             return rows

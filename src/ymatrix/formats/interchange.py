@@ -59,7 +59,7 @@ def from_pandas(frame: Any, where: Where = None) -> Network:
 
 
 def to_xarray(net: Network, kind: str | None = None) -> Any:
-    """A `Dataset` with the parameters over (f, to_port, from_port), z0 over (f, to_port), and any noise over noise_f."""
+    """A `Dataset`: the parameters over (f, to_port, from_port), z0 over (f, to_port), and noise over noise_f."""
     kind = (kind or net.kind).lower()
     variables = {kind: (("f", "to_port", "from_port"), net.to(kind).copy()), "z0": (("f", "to_port"), net.z0.copy())}
     coordinates = {"f": net.f, "to_port": list(net.ports), "from_port": list(net.ports)}
@@ -75,7 +75,9 @@ def from_xarray(data: Any) -> Network:
     try:
         kind, noise = data.attrs["kind"], None
         if "noise_f" in data.coords:
-            noise = Noise(*(data[name].values for name in ("noise_f", *_NOISE_FIELDS)), data.attrs["noise_z0"])
+            noise = Noise(
+                data["noise_f"].values, z0=data.attrs["noise_z0"], **{name: data[name].values for name in _NOISE_FIELDS}
+            )
         ports = data["to_port"].values
         matrices = data[kind].sel(from_port=ports).transpose("f", "to_port", "from_port").values
         f, z0, waves = data["f"].values, data["z0"].transpose("f", "to_port").values, data.attrs["waves"]

@@ -13,11 +13,12 @@ from ymatrix.network.network import Network
 _NETLIST_EXTENSIONS = (".cir", ".sp", ".spi", ".spice", ".net", ".ckt", ".lib", ".sub", ".subckt", ".mod", ".inc")
 _TOUCHSTONE_EXTENSION = rf"{EXTENSION}|\.ts|\.snp"
 _HEAD = 1 << 18
+_OPTION = "[kmgt]?hz|[syzhg]|ri|ma|db|r"
 # In the order that they are tried. Content counts for more than the name.
 _SIGNS = {
     "citi": r"^CITIFILE\b",
     "mdif": r"^BEGIN\b.*\n(?:(?:[#!].*)?\n){0,99}%",
-    "touchstone": r"^(?:\[version\]|#[ \t]*(?:[kmgt]?hz|[syzhg]|ri|ma|db|r)(?:[ \t,;]+(?:[kmgt]?hz|[syzhg]|ri|ma|db|r|[0-9.]+)){1,9}[ \t,;]*(?:!.*)?$)",
+    "touchstone": rf"^(?:\[version\]|#[ \t]*(?:{_OPTION})(?:[ \t,;]+(?:{_OPTION}|[0-9.]+)){{1,9}}[ \t,;]*(?:!.*)?$)",
     "netlist": r"^\.(?:subckt|end|ac|sp|param|include|inc|lib|model|tran|op)\b",
 }
 

@@ -80,7 +80,7 @@ def deembed(total: Network, left: Network | None = None, right: Network | None =
 
 
 def shift_planes(net: Network, delays: Any) -> Network:
-    """Move each reference plane outward along a lossless line of the port's z0, by `delays` seconds (negative: inward)."""
+    """Move each reference plane outward by `delays` seconds, or inward if negative, on a line of the port's z0."""
     seconds = numbers("delays", delays, float)
     if seconds.shape not in ((), (net.nports,)) or not np.isfinite(seconds).all():
         raise InputError(f"delays must be one finite time, or {net.nports}: one for each port")
@@ -134,7 +134,7 @@ def _combine(a: Network, b: Network, f: Any, in_series: list[bool]) -> Network:
 
 
 def _remove(total: Network, fixture: Network, order: Array, fixture_order: Array) -> Network:
-    """Take a fixture off. In the given orders, its ports are the outer and then the inner, and the total's lead with its."""
+    """Take a fixture off. The orders put the ports that it shares with the total first, in both."""
     n = fixture.nports // 2
     if fixture.nports % 2 or total.nports < n:
         raise InputError(f"a {fixture.nports}-port cannot be a fixture of a {total.nports}-port")

@@ -115,8 +115,8 @@ def convert(matrices: Array, source: Form, target: Form) -> tuple[Array, Array]:
 def convert_slope(matrices: Array, slope: Array, source: Form, target: Form) -> Array:
     """The derivative in the target form, from that in the source form: d(D / E) = (dD - X dE) / E."""
     n, result = matrices.shape[1], convert(matrices, source, target)[0]
-    independent = sum(_summands(matrices, 1, source, target))[:, n:]
-    change = sum(_summands(slope, 0, source, target))
+    independent = np.add(*_summands(matrices, 1, source, target))[:, n:]
+    change = np.add(*_summands(slope, 0, source, target))
     return linear.solve(independent.mT, (change[:, :n] - result @ change[:, n:]).mT)[0].mT
 
 

@@ -62,7 +62,7 @@ def change_common(net: Network, to: str, *, given: str | None = None) -> Network
     return result._with(kind=kind, _matrices=result.to(kind), common=to, name=net.name, interpolation=net.interpolation)
 
 
-def mixed_mode(net: Network, pairs: Sequence[tuple[Port, Port]]) -> Network:
+def mixed_mode(net: Network, pairs: Sequence[Sequence[Port]]) -> Network:
     """Differential and common modes of (positive, negative) pairs of ports.
 
     The result has each pair's differential port (`D1,3`), each one's common port (`C1,3`), and the rest (`S5`).
@@ -73,10 +73,10 @@ def mixed_mode(net: Network, pairs: Sequence[tuple[Port, Port]]) -> Network:
     paired = [k for pair in indices for k in pair]
     if len(set(paired)) != len(paired):
         raise InputError("a port can be in only one pair")
-    modes = [(mode, *pair) for mode in "DC" for pair in indices]
-    modes += [("S", k) for k in range(net.nports) if k not in paired]  # type: ignore[misc]
+    modes = [(mode, pair) for mode in "DC" for pair in indices]
+    modes += [("S", [k]) for k in range(net.nports) if k not in paired]
     ports = []
-    for mode, *members in modes:
+    for mode, members in modes:
         z0 = net.z0[:, members].sum(axis=1) / (4 if mode == "C" else 1)
         ports.append(Outlet(mode + ",".join(str(k + 1) for k in members), z0))
     return wire([net], np.eye(net.nports), _mode_voltages([port.name for port in ports]), ports)
@@ -87,7 +87,7 @@ def single_ended(net: Network) -> Network:
     modes = parse_modes(net.ports)
     if modes is None:
         raise InputError("the ports are not a full set of modes, named like D1,2, C1,2 and S3")
-    ports = {}
+    ports: dict[int, Outlet] = {}
     for outlet, (mode, members) in zip(outlets(net, range(net.nports)), modes, strict=True):
         if mode != "C":
             ports |= {k: Outlet(str(k + 1), outlet.z0 / len(members)) for k in members}
@@ -107,7 +107,7 @@ def parse_modes(names: Sequence[str]) -> list[tuple[str, list[int]]] | None:
 def _mode_voltages(names: Sequence[str]) -> Array:
     rows = np.zeros((len(names), len(names)))
     for row, (mode, members) in zip(rows, parse_modes(names) or [], strict=True):
-        row[members] = {"D": [1, -1], "C": [0.5, 0.5], "S": [1]}[mode]
+        row[members] = {"D": [1.0, -1.0], "C": [0.5, 0.5], "S": [1.0]}[mode]
     return rows
 
 

@@ -53,7 +53,7 @@ class Analysis:
         n, units = self.net.nports, entry_units(self.kind, self.net.nports)
         columns = []
         for i, j in np.ndindex(min(n, most_ports or n), min(n, most_ports or n)):
-            name, unit = entry_name(self.kind, i + 1, j + 1, n), UNIT_NAMES[units[i, j]]
+            name, unit = entry_name(self.kind, i + 1, j + 1, n), UNIT_NAMES[units.item(i, j)]
             heading = "ABCD"[2 * i + j] if self.kind == "abcd" else name
             columns.append(
                 Column(

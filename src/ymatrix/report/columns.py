@@ -28,7 +28,7 @@ def number(value: float) -> str:
     return "-" if math.isnan(value) else f"{value:.4g}".replace("inf", "∞")
 
 
-def in_db(value: float) -> str:
+def in_db(value: Any) -> str:
     return number(value) if not math.isfinite(value) else f"{round(value, 2) + 0.0:.2f}"
 
 
@@ -98,7 +98,7 @@ def as_text(columns: Sequence[Column], rows: Array | None = None) -> str:
 
 def as_flat(columns: Sequence[Column]) -> dict[str, Any]:
     """For CSV: a complex column becomes two."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, _, values, _ in columns:
         flat |= {f"{key}_re": values.real, f"{key}_im": values.imag} if np.iscomplexobj(values) else {key: values}
     return flat

@@ -38,10 +38,19 @@ def write_report(
         f"the first {_MOST_PORTS} ports"
     ] * (net.nports > _MOST_PORTS)
     template = resources.files(__package__).joinpath("page.html").read_text("utf-8")
-    page = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(template).render(
-        title=title or net.name or "Network", analysis=analysis, net=net, tables=tables, left_out=left_out, version=__version__,
-        charts=[(caption, _embedded(ax)) for caption, ax in _charts(analysis)],
-    )  # fmt: skip
+    page = (
+        jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+        .from_string(template)
+        .render(
+            title=title or net.name or "Network",
+            analysis=analysis,
+            net=net,
+            tables=tables,
+            left_out=left_out,
+            version=__version__,
+            charts=[(caption, _embedded(ax)) for caption, ax in _charts(analysis)],
+        )
+    )
     with replacing(as_path(path), net._files) as file:
         file.write(page.encode("utf-8", "replace"))
 

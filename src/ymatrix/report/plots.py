@@ -1,4 +1,4 @@
-"""Charts over frequency, and the polar chart. Each takes one network or several, and takes and returns Matplotlib axes."""
+"""Charts over frequency, and the polar chart. Each takes one network or several, and returns Matplotlib axes."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -140,7 +140,7 @@ def plot_polar(networks: Networks, entries: Entries = None, *, ax: Any = None) -
 
 
 def plot_envelope(result: "MonteCarlo", entries: Entries = None, *, log: bool | None = None, ax: Any = None) -> Any:
-    """The nominal |S| of a Monte Carlo run, the band that all its draws lie in, and the limits that they had to meet."""
+    """The nominal |S| of a Monte Carlo run, the band that all its draws lie in, and the specifications."""
     net, ax = result.nominal, axes_or_new(ax)
     specs = [spec for spec in result._study.specs if spec.figure.family == "s"]
     figures = (

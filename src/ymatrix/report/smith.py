@@ -120,9 +120,16 @@ def _mark(ax: Any, point: complex, text: str, colour: str) -> None:
     crowd = sum(distance < 0.2 for distance, _ in distances)
     side = -1 if point.real > 0.6 else 1
     ax.annotate(
-        text, (point.real, point.imag), (5 * side, (5, -11, 15, -21)[crowd % 4]), textcoords="offset points", fontsize=8, color=colour,
-        ha="left" if side > 0 else "right", zorder=6, bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.6},
-    )  # fmt: skip
+        text,
+        (point.real, point.imag),
+        (5 * side, (5, -11, 15, -21)[crowd % 4]),
+        textcoords="offset points",
+        fontsize=8,
+        color=colour,
+        ha="left" if side > 0 else "right",
+        zorder=6,
+        bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.6},
+    )
 
 
 def _make_room(ax: Any, trace: Array) -> None:

@@ -78,17 +78,21 @@ def styled(nets: Sequence[Network], names: Sequence[Sequence[str]]) -> Iterator[
     one_each = all(len(each) == 1 for each in names)
     for k, (net, own) in enumerate(zip(nets, names, strict=True)):
         prefix = f"{net.name or f'network {k + 1}'}: " * (len(nets) > 1)
-        yield iter([
-            {
-                "color": COLOURS[(k if one_each else number) % len(COLOURS)],
-                "linestyle": DASHES[(k // len(COLOURS) if one_each else k) % len(DASHES)],
-                "marker": "o" if len(net.f) <= _FEW_POINTS else "",
-                "markersize": 3.5,
-                "linewidth": 2.2 if number < len(own) / 2 < len(own) - 0.5 else 1.3,  # so that S21 still shows under S12
-                "label": literal(prefix + name),
-            }
-            for number, name in enumerate(own)
-        ])  # fmt: skip
+        yield iter(
+            [
+                {
+                    "color": COLOURS[(k if one_each else number) % len(COLOURS)],
+                    "linestyle": DASHES[(k // len(COLOURS) if one_each else k) % len(DASHES)],
+                    "marker": "o" if len(net.f) <= _FEW_POINTS else "",
+                    "markersize": 3.5,
+                    "linewidth": 2.2
+                    if number < len(own) / 2 < len(own) - 0.5
+                    else 1.3,  # so that S21 still shows under S12
+                    "label": literal(prefix + name),
+                }
+                for number, name in enumerate(own)
+            ]
+        )
 
 
 def finish(ax: Any, nets: Sequence[Network], label: str, unit: str = "", log: bool | None = None) -> Any:

@@ -32,7 +32,8 @@ class Specification(NamedTuple):
         match = re.fullmatch(_FORM, text[:300], re.IGNORECASE)
         if not match:
             raise InputError(
-                f"{excerpt(text)} is not a specification; write it like 'S21 > -1dB from 10MHz to 800MHz' or 'VSWR1 < 1.5 at 1GHz'"
+                f"{excerpt(text)} is not a specification; write it like 'S21 > -1dB from 10MHz to 800MHz' or "
+                "'VSWR1 < 1.5 at 1GHz'"
             )
         try:
             figure, in_db = Figure.named(match["figure"]), match["limit"].lower().endswith("db")

@@ -219,9 +219,14 @@ def _meet(optimize: Any, margins: Residuals, top: Array, start: Array) -> tuple[
             "jac": lambda both: np.pad(margins(both[:-1])[1], ((0, 0), (0, 1)), constant_values=-1),
         }
         found = optimize.minimize(
-            lambda both: (-both[-1], np.append(np.zeros(len(top)), -1)), np.append(x, worst), jac=True, method="SLSQP",
-            bounds=[*((0, each) for each in top), (None, _ENOUGH_MARGIN)], constraints=above_floor, options={"maxiter": 100, "ftol": 1e-9},
-        )  # fmt: skip
+            lambda both: (-both[-1], np.append(np.zeros(len(top)), -1)),
+            np.append(x, worst),
+            jac=True,
+            method="SLSQP",
+            bounds=[*((0, each) for each in top), (None, _ENOUGH_MARGIN)],
+            constraints=above_floor,
+            options={"maxiter": 100, "ftol": 1e-9},
+        )
         x = max(x, np.clip(found.x[:-1], 0, top), key=lambda each: margins(each)[0].min())
     return -float(margins(x)[0].min()), x
 
@@ -240,9 +245,16 @@ def _misfit(problem: _Problem, data: Network, kind: str, x: Array) -> tuple[Arra
 def _least_squares(optimize: Any, residuals: Residuals, top: Array, start: Array) -> tuple[float, Array]:
     # The search is centred on the start, so that its first steps are small ones.
     found = optimize.least_squares(
-        lambda step: residuals(start + step)[0], np.zeros(len(start)), lambda step: residuals(start + step)[1],
-        bounds=(-start - 1e-9, top - start + 1e-9), x_scale=0.1, max_nfev=_MOST_STEPS, ftol=1e-10, xtol=1e-12, gtol=1e-14,
-    )  # fmt: skip
+        lambda step: residuals(start + step)[0],
+        np.zeros(len(start)),
+        lambda step: residuals(start + step)[1],
+        bounds=(-start - 1e-9, top - start + 1e-9),
+        x_scale=0.1,
+        max_nfev=_MOST_STEPS,
+        ftol=1e-10,
+        xtol=1e-12,
+        gtol=1e-14,
+    )
     return math.sqrt(2 * found.cost), np.clip(start + found.x, 0, top)
 
 

@@ -35,7 +35,10 @@ class FrequencyTable(NamedTuple):
         f = s.imag / (2 * np.pi)
         places = locate(self.f, f)
         if places.outside.any():  # simulators disagree: some hold the last value, and some give zero
-            message = f"the table of {self.name} covers {describe_band(self.f)}, and not {describe_frequencies(f[places.outside])}"
+            message = (
+                f"the table of {self.name} covers {describe_band(self.f)}, and not "
+                f"{describe_frequencies(f[places.outside])}"
+            )
             raise FrequencyError(message, self.origin, frequencies=f[places.outside])
         return np.exp(places.linear(self.logarithms) - s * self.delay)
 

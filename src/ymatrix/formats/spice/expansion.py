@@ -81,7 +81,8 @@ def _declare_one(scope: Scope, statement: Statement) -> None:
             if old and old.text != text:
                 scope.shared.dialects.note(
                     f"twice {key}",
-                    f"'{fields.names[key]}' is defined again; the last one counts everywhere, though some simulators take the first",
+                    f"'{fields.names[key]}' is defined again; the last one counts everywhere, though some "
+                    "simulators take the first",
                     origin,
                 )
             scope.definitions[key] = Definition(fields.names[key], text, origin)
@@ -206,7 +207,8 @@ def _refuse(at: Instance, statement: Statement) -> None:
     name, letter = excerpt(at.prefix + statement.text.split()[0]), statement.text[0].lower()
     if letter in _NONLINEAR:
         raise CircuitError(
-            f"{name} is {_NONLINEAR[letter]}, which is not linear. Use its measured data as a data block (S1 b c e MNAME=...), "
+            f"{name} is {_NONLINEAR[letter]}, which is not linear. Use its measured data as a data block (S1 b c "
+            "e MNAME=...), "
             "or a hybrid-pi model (X1 b c e hybrid_pi_bjt ic=5m beta=100, or hybrid_pi_fet)",
             statement.origin,
         )

@@ -100,7 +100,7 @@ class _Parser:
                 raise self._fault(f"'{number[:20]}' is not a number")
             return "number", value
         if name and self._accept("("):
-            arguments = []
+            arguments: list[Tree] = []
             while not self._accept(")"):
                 if arguments:
                     self._expect(",")
@@ -122,7 +122,8 @@ class _Parser:
         if symbol == "-" and lowest > 1 and operand[0] == "chain" and operand[2][0][0] == "**":
             self.dialects.note(
                 "minus",
-                f"in {excerpt(self.text)} the power was taken before the minus sign; simulators differ, so add brackets",
+                f"in {excerpt(self.text)} the power was taken before the minus sign; simulators differ, so add "
+                "brackets",
                 self.origin,
             )
         return operand if symbol == "+" else ("call", symbol, (operand,))

@@ -29,11 +29,12 @@ _RENAMED = {
     "sgn": "sign",
 }
 _INVERSES = {f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
+_NUMPY_NAMES = {name: name for name in _SAME_NAME} | _RENAMED | _INVERSES
 RANDOM = ("gauss", "agauss", "unif", "aunif", "mc")
 
 # By name: how many arguments it takes, and the function.
 FUNCTIONS: dict[str, tuple[tuple[int, ...], Callable[..., Any]]] = {
-    **{name: ((1,), partial(apply, true)) for name, true in ({name: name for name in _SAME_NAME} | _RENAMED | _INVERSES).items()},
+    **{name: ((1,), partial(apply, true)) for name, true in _NUMPY_NAMES.items()},
     **dict.fromkeys(RANDOM, ((2, 3, 4), _nominal)),
     "-": ((1, 2), lambda *values: -values[0] if len(values) == 1 else values[0] - values[1]),
     "+": ((2,), operator.add),

@@ -17,7 +17,7 @@ def ladder_netlist(
 ) -> str:
     """The circuit holds R, L, C and at most one data block, which `data_file` and its `settings` describe.
 
-    A port in a netlist is a resistance, so any reactance of the source or the load becomes a part with that reactance at `f`.
+    A port in a netlist is a resistance, so a reactance of the source or the load becomes a part that has it at `f`.
     """
     lines = [f"* {one_line(circuit.title)}", *(f"* {one_line(note)}" for note in notes)]
     for element in circuit._parts():
@@ -37,7 +37,8 @@ def ladder_netlist(
         if reactance:
             part, node = reactance_as_part(f, True, reactance), f"port{number}"
             lines.append(
-                f"{part.kind}port{number} {node} {nodes[0]} {spice_number(part.value)} ; stands for the port's own reactance"
+                f"{part.kind}port{number} {node} {nodes[0]} {spice_number(part.value)} ; stands for the port's "
+                "own reactance"
             )
         lines.append(f"P{number} {node} 0 port={number} z0={spice_number(complex(z0).real)}")
     listed = " ".join(spice_number(each, 15) for each in circuit._frequencies(None))

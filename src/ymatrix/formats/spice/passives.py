@@ -141,8 +141,11 @@ def line(at: Instance, statement: Statement) -> None:
     name, nodes, rest = take_nodes(text, 4, origin)
     fields = split_fields(rest, origin)
     require_known(name, fields, ("z0", "zo", "td", "f", "nl", "l", "ic", "m"), origin)
-    given = {key.replace("zo", "z0"): at.value(f"{name}.{key.replace('zo', 'z0')}", value, origin, key, "hz" * (key == "f"))
-             for key, value in fields.assignments.items() if key not in ("ic", "m")}  # fmt: skip
+    given = {
+        key.replace("zo", "z0"): at.value(f"{name}.{key.replace('zo', 'z0')}", value, origin, key, "hz" * (key == "f"))
+        for key, value in fields.assignments.items()
+        if key not in ("ic", "m")
+    }
     if fields.words or "z0" not in given or ("td" not in given and not np.all(plain(given.get("f", 0)))):
         raise FileError(f"{name} needs four nodes, Z0=, and TD= or F=", origin)
     delay = given["td"] * given.get("l", 1) if "td" in given else given.get("nl", 0.25) / given["f"]

@@ -23,7 +23,7 @@ def spice_number(value: float, digits: int = _DIGITS) -> str:
 
 
 def write_values(circuit: Circuit, values: Mapping[str, float], path: PathLike) -> None:
-    """Write the netlist that `circuit` was read from, with these values in place of the old. Comments and layout stay."""
+    """Write the netlist that `circuit` was read from, with these values in it. Comments and layout stay."""
     target, netlist = as_path(path), _netlist_of(circuit)
     as_read, edits = netlist.expand({}).values, []
     for name, source in locate_values(circuit, values).items():

@@ -15,7 +15,10 @@ from ymatrix.network.dual import plain
 
 _NEEDED = ("ac", "acmag", "acphase", "portnum", "port", "z0", "zo", "rser", "cpar", "r", "m")
 # These shape a transient or the bias, and so do not bear on the result.
-_PASSED_OVER = r"dc|sine?|pulse|pwl|exp|sffm|am|pat|trnoise|trrandom|distof[12]|td|pwr|freq|phase|ic|wavefile|chan|file|repeat|endrepeat|for|forever|trigger|tran|\w+_scale_factor"
+_PASSED_OVER = (
+    r"dc|sine?|pulse|pwl|exp|sffm|am|pat|trnoise|trrandom|distof[12]|td|pwr|freq|phase|ic|"
+    r"wavefile|chan|file|repeat|endrepeat|for|forever|trigger|tran|\w+_scale_factor"
+)
 
 
 def independent(at: Instance, statement: Statement) -> None:

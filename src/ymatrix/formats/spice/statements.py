@@ -12,7 +12,10 @@ from ymatrix.formats.files import read_text
 _SKIPPED_BLOCKS = {".control": ".endc", ".data": ".enddata"}
 _INCLUDES = (".include", ".inc", ".incl", ".lib", ".library")
 _COMMENT_OR_QUOTE = re.compile(r""""[^"]*"|'[^']*'|(;|//|(?<!\S)\$(?![gGnNdD]_))""")
-_LIKE_AN_ELEMENT = r"(?i)(?:[rlc]\S*(?:\s+\S+){2}|[efgh]\S*(?:\s+\S+){3,4}|k\S*(?:\s+l\S+){2})\s+(?:[-+.]*[0-9]\S*|\{.*\})$|[vi]\S*(?:\s+\S+){2,4}\s+ac\s+[0-9]"
+_LIKE_AN_ELEMENT = (
+    r"(?i)(?:[rlc]\S*(?: \S+){2}|[efgh]\S*(?: \S+){3,4}|k\S*(?: l\S+){2}) (?:[-+.]*[0-9]\S*|\{.*\})$"
+    r"|[vi]\S*(?: \S+){2,6} (?:ac|portnum) [0-9]|p\S* \S+ \S+ port ?="
+)
 
 
 class Statement(NamedTuple):

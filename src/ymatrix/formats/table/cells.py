@@ -142,7 +142,8 @@ class CellReader:
                     )
                 if not self._warned:
                     warn(
-                        f"other cells have '{decimal}' as the decimal mark, so in '{number}' the '{other}' marks thousands",
+                        f"other cells have '{decimal}' as the decimal mark, so in '{number}' the '{other}' marks "
+                        "thousands",
                         origin,
                     )
                 self._warned = True

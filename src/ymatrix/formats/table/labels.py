@@ -120,23 +120,14 @@ def _named(text: str, word: str) -> Label | None:
     entry = re.fullmatch(
         r"(abcd|[syzhtgbcrxφ])_?(?:([1-9])([1-9])|([0-9]{1,4})_([0-9]{1,4})|([irfo]))_?([ebcsgd])?(s)?", lower
     )
-    if (
-        not entry
-        or lower in ("rf", "so", "to", "cos") * (word != "Cos")
-        or (entry[8] and entry[1] != "c")
-        or (entry[6] and entry[1] in ("t", "abcd"))
-    ):
+    if not entry or lower in ("rf", "so", "to", "xi") or (entry[8] and entry[1] != "c"):
         return None
     numbers = [int(number) for number in entry.groups()[1:5] if number]
+    row, column = numbers or _PLACES[entry[6]]
     kind, part = _LETTERS.get(entry[1], (entry[1], ""))
     return Label(
-        text,
-        "entry",
-        (kind, *(numbers or _PLACES[entry[6]])),
-        _COMMON.get(entry[7]),
-        part,
-        two_port=not numbers or bool(entry[7]),
-    )  # type: ignore[arg-type]
+        text, "entry", (kind, row, column), _COMMON.get(entry[7]), part, two_port=not numbers or bool(entry[7])
+    )
 
 
 def _part_of(word: str) -> str:

@@ -113,7 +113,8 @@ def sections(grid: Grid, file: str | None) -> list[Section]:
         rows = list(_turned(rows, grid.by_spaces))
     found: list[Section] = []
     stated: dict[str, Setting] = {}
-    notes, k, data_columns = "", 0, []
+    data_columns: list[int] = []
+    notes, k = "", 0
     while k < len(rows):
         row, k = rows[k], k + 1
         numbers = [
@@ -176,7 +177,7 @@ def _spread(names: list[str], below: list[list[str]]) -> tuple[list[str], list[l
     if below and len(below[0]) > len(names):
         names = doubled
     unnamed = sum(
-        not _role(name) == "entry"
+        _role(name) != "entry"
         for name in names[: next((k for k, name in enumerate(names) if _role(name) == "entry"), 0)]
     )
     return names, [[""] * unnamed + row if len(row) + unnamed == len(names) else row for row in below]

@@ -1,48 +1,26 @@
-"""A table's rows to a Network. No unit and no half of a parameter is ever guessed."""
+"""Sorting a table's rows by bias point, and reading the one that is asked for."""
 
-import cmath
-import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ymatrix.errors import FileError, Origin, excerpt, warn
+from ymatrix.errors import FileError, Origin, excerpt
 from ymatrix.formats.assembly import (
     Conditions,
     Setting,
     Where,
-    from_entries,
-    in_hertz,
-    make_network,
-    make_noise,
     select,
 )
-from ymatrix.formats.table.cells import Cell, CellReader, Unit, is_gap, parse_unit, starts_with_number
-from ymatrix.formats.table.labels import TEXT_COLUMNS, Label
+from ymatrix.formats.table.cells import Cell, CellReader, Unit, is_gap, starts_with_number
+from ymatrix.formats.table.labels import TEXT_COLUMNS
 from ymatrix.formats.table.layout import Grid, Row, Section, sections, split_text
-from ymatrix.formats.table.writer import unguarded
-from ymatrix.network import parameters
-from ymatrix.network.arrays import Array, polar
-from ymatrix.network.display import UNIT_NAMES
-from ymatrix.network.interpolation import METHODS
+from ymatrix.formats.table.quantities import Assembly, Piece
 from ymatrix.network.network import Network
-from ymatrix.network.noise_data import Noise
-from ymatrix.network.ports import TERMINALS
 
-_AUDIO = 1e4  # up to here, datasheets list H parameters as real numbers
 _BIAS_NAME = r"(?i)[viu]_?[a-z]{0,3}[0-9]?|bias.*|temp.*|t_?[ajc]?|t_?amb|part|device|type|model"
-_EXAMPLES = {"Hz": "MHz", "S": "mS", "Ω": "ohm", "F": "pF", "dB": "dB"}
-
-
-class _Piece(NamedTuple):
-    """The rows of one section that belong to one bias point."""
-
-    section: Section
-    rows: list[Row]
-    common: str | None
 
 
 def network_from_text(text: str, file: str | None, where: Where) -> Network:
@@ -52,7 +30,7 @@ def network_from_text(text: str, file: str | None, where: Where) -> Network:
 def network_from_sheets(sheets: Mapping[str, Sequence[Sequence[Any]]], file: str | None, where: Where) -> Network:
     def cell(value: Any) -> Cell:
         if isinstance(value, complex | float | int | np.number) and not isinstance(value, bool):
-            return complex(value) if np.iscomplexobj(value) else float(min(max(value, -math.inf), 1e308))  # type: ignore[type-var]
+            return complex(value) if isinstance(value, complex | np.complexfloating) else float(str(value))
         return "" if value is None else str(value).strip()
 
     grids = {
@@ -70,7 +48,7 @@ def _network(grids: Mapping[str, Grid], file: str | None, where: Where) -> Netwo
             "(or the same as rows), with numbers under them",
             Origin(file),
         )
-    groups: dict[Conditions, list[_Piece]] = defaultdict(list)
+    groups: dict[Conditions, list[Piece]] = defaultdict(list)
     cells = CellReader(
         cell
         for each in found.values()
@@ -85,12 +63,12 @@ def _network(grids: Mapping[str, Grid], file: str | None, where: Where) -> Netwo
             _require_shape(section, grids[name].by_spaces, file)
             own = [common for common in commons if any(label.common == common for label in section.labels)]
             for conditions, rows in _by_bias(section, cells, file, where).items():
-                for common in own or list(commons) or [None]:
-                    extra = [("sheet", Setting(name))] * (len(found) > 1) + [("common", Setting(common or ""))] * (
+                for common in own or list(commons) or [""]:
+                    extra = [("sheet", Setting(name))] * (len(found) > 1) + [("common", Setting(common))] * (
                         len(commons) > 1
                     )
-                    groups[*extra, *conditions].append(_Piece(section, rows, common))
-    return _Assembly(select(groups, where, Origin(file)), cells, file).network()
+                    groups[*extra, *conditions].append(Piece(section, rows, common))
+    return Assembly(select(groups, where, Origin(file)), cells, file).network()
 
 
 def _require_shape(section: Section, by_spaces: bool, file: str | None) -> None:
@@ -126,9 +104,9 @@ def _by_bias(section: Section, cells: CellReader, file: str | None, where: Where
     asked, columns = {str(name).lower() for name in where or ()}, {}
     for k, label in enumerate(section.labels):
         name = re.split(r"\s*[(\[]|\s+\S?[VA]$", label.text)[0]
-        if name and not label.role and not re.fullmatch(TEXT_COLUMNS, name):
-            if name.lower() in asked or re.fullmatch(_BIAS_NAME, name) or (repeats and k < first_data):
-                columns[k] = name
+        is_bias = name.lower() in asked or re.fullmatch(_BIAS_NAME, name) or (repeats and k < first_data)
+        if name and is_bias and not label.role and not re.fullmatch(TEXT_COLUMNS, name):
+            columns[k] = name
     groups: dict[Conditions, list[Row]] = defaultdict(list)
     current: dict[str, Setting] = {}
     for row, stated in section.rows:
@@ -142,202 +120,3 @@ def _by_bias(section: Section, cells: CellReader, file: str | None, where: Where
                 current[name] = Setting(str(row.cells[k]))
         groups[tuple((stated | current).items())].append(row)
     return groups
-
-
-class _Assembly:
-    """The numbers of one bias point. Each quantity is an array over all its rows, with NaN in the gaps."""
-
-    def __init__(self, pieces: list[_Piece], cells: CellReader, file: str | None) -> None:
-        self.file, self.cells, self.common = file, cells, pieces[0].common
-        self.notes, self.heading = pieces[0].section.notes, pieces[0].section.heading.origin(file)
-        self.lines = np.array([row.lines[0] for piece in pieces for row in piece.rows])
-        self.parts: dict[Any, dict[str, Array]] = defaultdict(dict)
-        self.labels: dict[Any, Label] = {}
-        self.texts: dict[str, str] = {}
-        self.written_complex: set[Any] = set()
-        start = 0
-        for piece in pieces:
-            seen = set()
-            for k, label in enumerate(piece.section.labels):
-                key = label.key if label.role in ("entry", "ref") else label.role
-                if re.fullmatch(TEXT_COLUMNS, label.text) and k < len(piece.rows[0].cells):
-                    self.texts[label.text] = unguarded(str(piece.rows[0].cells[k]))
-                elif label.role and label.common in (None, piece.common):
-                    if (key, label.part) in seen:
-                        raise FileError(
-                            f"there are two columns for {excerpt(label.text)}", piece.section.heading.origin(file, k)
-                        )
-                    seen.add((key, label.part))
-                    self.labels.setdefault(key, label)
-                    values = self.parts[key].setdefault(label.part, np.full(len(self.lines), np.nan, complex))
-                    values[start : start + len(piece.rows)] = self._column(piece, k, label, key)
-            start += len(piece.rows)
-        self.f = self._whole("f").real
-        self._require(~np.isnan(self.f), "this row has no frequency")
-
-    def network(self) -> Network:
-        entries = {key: self._whole(key) for key, label in self.labels.items() if label.role == "entry"}
-        if any(label.two_port for label in self.labels.values()) and len(entries) == 1:
-            raise FileError(
-                f"the network is incomplete: there is only {next(iter(self.labels[key].text for key in entries))}",
-                self.heading,
-            )
-        kind, matrices = from_entries(entries, self.heading)
-        listed = ~np.isnan(matrices).all(axis=(1, 2))
-        for key, values in entries.items():
-            if key[0] == kind:
-                self._require(~(listed & np.isnan(values)), f"{self.labels[key].text} has no value in this row")
-                self._require_both_halves(key, values, listed)
-        if not listed.any():
-            raise FileError("the table has no values", self.heading)
-        n, z0 = matrices.shape[1], self._references(matrices.shape[1], listed)
-        names = [self.texts.get(f"port{number}", "") for number in range(1, n + 1)]
-        net = make_network(
-            kind, self.f[listed], matrices[listed], z0, self.lines[listed], self.file,
-            waves=self.texts.get("waves", "power"), ports=names if all(names) else None, noise=self._noise(abs(z0[0, 0])),
-        )  # fmt: skip
-        common = self.common or self.texts.get("common")
-        return net._with(common=common if common in TERMINALS else None, interpolation=self._interpolation(net))
-
-    def _require(self, sound: Array, message: str) -> None:
-        if not sound.all():
-            raise FileError(message, Origin(self.file, int(self.lines[np.argmin(sound)])))
-
-    def _column(self, piece: _Piece, k: int, label: Label, key: Any) -> list[complex]:
-        wanted = _quantity_of(label)
-        fallback = label.unit or _unit_in(piece.section.notes, wanted)
-        values = []
-        for row in piece.rows:
-            if k >= len(row.cells) or is_gap(row.cells[k]):
-                values.append(cmath.nan)
-                continue
-            origin = row.origin(self.file, k)
-            value, is_complex, unit = self.cells.read(row.cells[k], origin)
-            unit = unit or fallback
-            if is_complex:
-                if label.part not in ("", "size") or label.role in ("f", "nfmin", "rn"):
-                    raise FileError(
-                        f"{excerpt(label.text)} must be a real number, not {excerpt(str(row.cells[k]))}", origin
-                    )
-                self.written_complex.add(key)
-            if unit is None and wanted in _EXAMPLES and value != 0 and label.part != "db":
-                if label.role != "rn":
-                    raise FileError(
-                        f"{excerpt(label.text)} has no unit; state one, as in '{label.text.split()[0]} ({_EXAMPLES[wanted]})'",
-                        origin,
-                    )
-            elif unit is not None and unit.quantity != wanted:
-                raise FileError(f"{excerpt(label.text)} cannot be in {unit.quantity}", origin)
-            scale = label.factor * (unit.scale if unit else 1)
-            values.append(
-                float(in_hertz(np.float64(value.real), scale)) if label.role == "f" and scale != 1 else value * scale
-            )  # type: ignore[arg-type]
-        return values
-
-    @np.errstate(all="ignore")
-    def _whole(self, key: Any) -> Array:
-        parts, name = dict(self.parts[key]), self.labels[key].text
-        if "capacitance" in parts and "im" not in parts:
-            if key[1:] == (2, 1):
-                raise FileError(
-                    f"the sign of a forward capacitance is not agreed; give the susceptance beside {name}", self.heading
-                )
-            farads = parts["capacitance"].real  # feedback capacitance is listed with either sign, and always means this
-            parts["im"] = 2 * np.pi * self.f * (-abs(farads) if key[1:] == (1, 2) else farads)
-        if "db" in parts and "size" not in parts:
-            if _quantity_of(self.labels[key]._replace(part="")):
-                raise FileError(f"{name} in dB has no unit to refer to", self.heading)
-            parts["size"] = 10 ** (parts["db"].real / 20)
-        if "" in parts and "angle" in parts and key not in self.written_complex:
-            parts["size"] = parts.pop("")
-        for first, second in (("re", "im"), ("size", "angle")):
-            if first in parts and second in parts:
-                a, b = parts[first].real, parts[second].real
-                self._require(np.isnan(a) == np.isnan(b), f"{name} has only one of its two halves in this row")
-                self.written_complex.add(key)
-                return a + 1j * b if first == "re" else polar(a, b)
-        for whole in ("", "normalized", *["size"] * (key in self.written_complex)):
-            if whole in parts:
-                return parts[whole]
-        missing = {"re": "imaginary part", "im": "real part", "size": "angle", "angle": "magnitude"}
-        raise FileError(
-            f"{excerpt(name)} has no {next(missing[part] for part in missing if part in parts)} beside it", self.heading
-        )
-
-    def _require_both_halves(self, key: Any, values: Array, listed: Array) -> None:
-        if key in self.written_complex or not values[listed].any() or (key[0] == "h" and self.f.max() <= _AUDIO):
-            return
-        message = f"{excerpt(self.labels[key].text)} has one real number in each cell"
-        if not self.written_complex:
-            raise FileError(f"{message}; give both halves, as 8+j5.7, as 52∠-20°, or in two columns", self.heading)
-        warn(f"{message}, where other columns are complex; its imaginary part was taken as zero", self.heading)
-
-    def _references(self, n: int, listed: Array) -> Array:
-        stated = re.search(
-            r"(?i)\b(?:z_?[0o]|reference(?: impedance)?)\s?[=:]?\s?([0-9]{1,9}(?:[.,][0-9]{1,9})?)", self.notes
-        )
-        z0 = np.full((len(self.f), n), float(stated[1].replace(",", ".")) if stated else 50, complex)
-        for key, label in self.labels.items():
-            if label.role == "ref" and key[1] <= n:
-                z0[:, slice(None) if key[1] == 0 else slice(key[1] - 1, key[1])] = self._whole(key)[:, None]
-        return z0[listed]
-
-    def _noise(self, z0: float) -> Noise | None:
-        roles = [role for role in ("nfmin", "gamma", "rn") if role in self.labels]
-        if len(roles) < 3:
-            if roles:
-                warn(
-                    "noise needs NFmin, Γopt and Rn, and some of those columns are missing; it was left out",
-                    self.heading,
-                )
-            return None
-        nfmin, gamma, rn = map(self._whole, roles)
-        gaps = np.isnan([nfmin, gamma, rn])
-        known = ~gaps.any(axis=0)
-        if (partial := ~known & ~gaps.all(axis=0)).any():
-            warn(
-                "the noise data in this row are incomplete, and were left out",
-                Origin(self.file, int(self.lines[np.argmax(partial)])),
-            )
-        if not known.any():
-            return None
-        if "gamma" not in self.written_complex and gamma[known].any():
-            raise FileError(f"{excerpt(self.labels['gamma'].text)} has no angle beside it", self.heading)
-        label = self.labels["rn"]
-        if label.part == "normalized":
-            rn = rn * z0
-        elif label.unit is None and rn.real[known].max() < 2:
-            raise FileError(
-                f"{excerpt(label.text)} may be in ohms or normalised; head it 'Rn (ohm)' or 'Rn/50'", self.heading
-            )
-        return make_noise(
-            self.f[known], nfmin.real[known], gamma[known], rn.real[known], z0, self.lines[known], self.file
-        )
-
-    def _interpolation(self, net: Network) -> str:
-        """An instrument's table, or one of ours, is no datasheet."""
-        if self.texts.get("interpolation") in METHODS:
-            return self.texts["interpolation"]
-        is_export = ("ref", 1, 0) in self.labels or (
-            net.kind == "s" and re.search(r"(?m)^(BEGIN|!|# Version)", self.notes)
-        )
-        return "linear" if is_export or np.isnan(net.to("y", "nan")).any() else "datasheet"
-
-
-def _quantity_of(label: Label) -> str:
-    """The unit that a column's numbers must have, or nothing for a pure number."""
-    if label.part in ("angle", "db", "capacitance", "normalized"):
-        return {"angle": "°", "db": "dB", "capacitance": "F", "normalized": ""}[label.part]
-    if label.role != "entry":
-        return {"f": "Hz", "nfmin": "dB", "rn": "Ω", "ref": "Ω", "gamma": ""}[label.role]
-    kind, i, j = label.key
-    return UNIT_NAMES[int(parameters.entry_units(kind, 2)[min(i, 2) - 1, min(j, 2) - 1])]
-
-
-def _unit_in(notes: str, quantity: str) -> Unit | None:
-    """The unit that a title such as 'All admittances in mS' states."""
-    words = re.findall(r"(?:\bin |[(\[])(\w{2,10})\b", notes)
-    units = {
-        unit for unit in map(parse_unit, words) if unit and unit.quantity == quantity and quantity in ("S", "Hz", "F")
-    }
-    return units.pop() if len(units) == 1 else None

@@ -26,7 +26,7 @@ def table_columns(net: Network, kind: str | None, form: str, noise: Noise | None
     matrices, units = net.to(kind), entry_units(kind, net.nports)
     columns: dict[str, Any] = {"f (Hz)": net.f}
     for i, j in np.ndindex(units.shape):
-        columns |= halves(entry_name(kind, i + 1, j + 1, net.nports), matrices[:, i, j], _UNITS[units[i, j]], form)
+        columns |= halves(entry_name(kind, i + 1, j + 1, net.nports), matrices[:, i, j], _UNITS[units.item(i, j)], form)
     for k in range(net.nports):
         z0 = net.z0[:, k]
         columns |= halves(f"ref{k + 1}", z0, _UNITS[1]) if z0.imag.any() else {f"ref{k + 1}{_UNITS[1]}": z0.real}
