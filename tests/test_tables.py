@@ -40,7 +40,8 @@ def table(text, **options):
         "f,gie,Cie,gre,-bre,|yfe|,φfe,goe,Coe / MHz,mS,pF,µS,µS,mS,deg,mS,pF / "
         f"100,8,{5.7e-3 * PICOFARADS},10,100,{abs(52 - 20j)},{np.angle(52 - 20j, deg=True)},0.4,{1.5e-3 * PICOFARADS}",
         "f,yie,gre,Cre,|yfe|,angle,yoe / MHz,mS,mS,pF,mS,°,mS / "(
-            f"100,{abs(8 + 5.7j)}∠{np.angle(8 + 5.7j, deg=True)}°,0.01,{1e-4 * PICOFARADS},{abs(52 - 20j)},{np.angle(52 - 20j, deg=True)},0.4+j1.5"
+            f"100,{abs(8 + 5.7j)}∠{np.angle(8 + 5.7j, deg=True)}°,0.01,{1e-4 * PICOFARADS},"
+            f"{abs(52 - 20j)},{np.angle(52 - 20j, deg=True)},0.4+j1.5"
         ),
         (
             "Title / f (MHz),100,200 / yie (mS),8+j5.7,1+j / yre (mS),0.01-j0.1,1+j / yfe (mS),52-j20,1+j / yoe "

@@ -41,11 +41,9 @@ def test_a_model_is_recovered_from_data(kind):
 
 def test_only_the_values_change_in_the_written_netlist(file, tmp_path):
     template = (
-        (
-            "Fïlter\r\n.PARAM  a = {0}  ab=2 ; a=1\r\nR1 1 2   {1} ; was 1\r\n* note\r\nL1 2 0\r\n* 5n\r\n+ {2} "
-            "Rser={3} m=2\r\n"
-        )
-        "E1 3 0 2 0 {4}\r\nX1 3 0 cell w={5}\r\nC1 1 0 {{a*ab*1p}}\r\n.subckt cell p q w=1\r\nR1 p q {{w}}\r\n.ends\r\n"
+        "Fïlter\r\n.PARAM  a = {0}  ab=2 ; a=1\r\nR1 1 2   {1} ; was 1\r\n* note\r\n"
+        "L1 2 0\r\n* 5n\r\n+ {2} Rser={3} m=2\r\nE1 3 0 2 0 {4}\r\n"
+        "X1 3 0 cell w={5}\r\nC1 1 0 {{a*ab*1p}}\r\n.subckt cell p q w=1\r\nR1 p q {{w}}\r\n.ends\r\n"
     )
     circuit = ym.read_netlist(file("old.cir", template.format("1 + 2", "1", "5n", "1", "2", "7").encode("utf-16")))
     values = {"a": 4.5, "R1": 2.2e6, "L1": 3e-9, "L1.Rser": 0.25, "E1": -1.5, "X1.w": 1e-3}

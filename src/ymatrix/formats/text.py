@@ -12,9 +12,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LEGACY = ("cp1252", "cp437", "mac_roman", "cp932", "gbk", "cp949", "latin-1")
+_LEGACY = ("cp1252", "cp437", "mac_roman", "cp932", "gbk", "cp949", "cp1253", "latin-1")
 # Only units and angles bear on a result, so the right code page is the one in which those make sense.
-_TECHNICAL = r"[0-9(\[,;\s][µμ](?:[SFHAs]|mho|(?!\w))|[0-9(\[][kMm ]?[ΩΩ°∠]"
+_TECHNICAL = r"[0-9(\[,;\s][µμ](?:[SFHAs]|mho|(?!\w))|[0-9(\[][kMm ]?[ΩΩ°∠]|[φθΓ]_?(?:opt|[irfo][ebcsgd])"
 LINE_END = r"\r\r\n|\r\n|[\n\r\u2028\u2029]"
 # One character for one, so that a column here is the same column in the file.
 _LOOKALIKES = {
@@ -23,6 +23,7 @@ _LOOKALIKES = {
     **dict.fromkeys("\u2018\u2019", "'"),
     **dict.fromkeys("\u201c\u201d", '"'),
     "\u2126": "Ω",
+    **{chr(0xFEE0 + ord(plain)): plain for plain in "()+,.0123456789"},  # East Asian full-width forms
 }
 
 
@@ -75,8 +76,9 @@ def _unicode_encoding(data: bytes) -> str | None:
 
 def _decode_legacy(data: bytes) -> tuple[str, str]:
     unusual = b"\n".join(line for line in data[: 1 << 20].splitlines() if not line.isascii())
-    scores = {name: len(re.findall(_TECHNICAL, unusual.decode(name, "replace"))) for name in ("utf-8", *_LEGACY)}
-    best = max(_LEGACY, key=scores.__getitem__)
+    readings = {name: unusual.decode(name, "replace") for name in ("utf-8", *_LEGACY)}
+    scores = {name: len(re.findall(_TECHNICAL, text)) for name, text in readings.items()}
+    best = max(_LEGACY, key=lambda name: (scores[name], -len(readings[name]) if scores[name] else 0))
     if scores["utf-8"] > 0:  # UTF-8 with a stray byte, perhaps in a pasted comment
         return data.decode("utf-8", "replace"), "utf-8"
     try:

@@ -101,7 +101,9 @@ class CellReader:
                 return Reading(float(text), False, None)
         except ValueError:
             pass
-        if re.search(r"[0-9.]\s+[0-9.]", text) and not re.match(r"[0-9]{1,3}( [0-9]{3})+(?![0-9])", text):
+        if re.fullmatch(r"\([0-9.eE+\s-]*\)", text):
+            raise FileError(f"the brackets in {excerpt(cell)} may mean a negative number; write it without", origin)
+        if re.search(r"[0-9.]\s+[0-9.]", text) and not re.match(r"[+-]?[0-9]{1,3}( [0-9]{3})+(?![0-9])", text):
             raise FileError(f"{excerpt(cell)} holds more than one number", origin)
         text = re.sub(r"[\s()]", "", text).replace("J", "j")
         polar, rectangular = re.fullmatch(_POLAR, text), re.fullmatch(_RECTANGULAR, text)

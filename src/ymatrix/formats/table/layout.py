@@ -16,6 +16,7 @@ from ymatrix.formats.table.labels import Label, parse_label
 
 _SAMPLE_LINES = 400
 _HEADING_ROWS = 4
+_REMARK = r"^!|^#(?![A-Z/0]+[!?]$|N/A$|#+$)|="  # #DIV/0! is a spreadsheet's error, and no comment
 _FREQUENCY_CELL = r"(?i)(?:f\s?=\s?|[@a-z ]*\s)?([0-9][0-9.,e+]*\s?[kmgt]?hz)"
 
 
@@ -128,7 +129,7 @@ def sections(grid: Grid, file: str | None) -> list[Section]:
             data_columns = [column for column, label in enumerate(labels) if label.role]
             found.append(Section(row, labels, [], notes))
         elif numbers and not any(
-            isinstance(cell, str) and (cell[:1] in ("!", "#") or "=" in cell)
+            isinstance(cell, str) and re.search(_REMARK, cell)
             for cell in row.cells[:1] + row.cells[1:2] * grid.by_spaces
         ):
             found[-1].rows.append((row, stated))
