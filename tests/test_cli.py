@@ -57,6 +57,18 @@ def test_rows_that_do_not_exist_are_marked_and_the_rest_printed(cli, file):
     assert json.loads(cli("analyze a.cir --freq 0,1MHz --to z --json").out)["undefined"]["f"] == [0]
 
 
+def test_a_mistyped_node_is_warned_of(cli, file):
+    file("a.cir", "t\nR1 in out 50\nC1 uot 0 1p\nP1 in 0\nP2 out 0")
+    assert "C1 (node uot)" in cli("analyze a.cir --freq 1G").err
+    assert not cli("analyze a.cir --freq 1G --port in --port uot").err.count("uot")
+
+
+def test_a_mode_can_be_selected_as_a_port(cli):
+    document = json.loads(cli("analyze examples/transistor.s2p --pair 1,2 --port D1,2 --json").out)
+    s = ym.read(EXAMPLES / "transistor.s2p").s
+    close(as_complex(document["parameters"])[:, 0, 0], (s[:, 0, 0] - s[:, 0, 1] - s[:, 1, 0] + s[:, 1, 1]) / 2)
+
+
 def test_convert(cli):
     cli("convert examples/lowpass.cir a.s2p --port out,0 --port mid --freq 1MHz:1GHz:4:log --z0 75")
     expected = ym.read_netlist(EXAMPLES / "lowpass.cir").sweep([1e6, 1e7, 1e8, 1e9], ["out", "mid"], 75)
@@ -132,8 +144,18 @@ def test_users_text_stays_text(cli, file):
         ("analyze examples/transistor.s2p --bogus", 2, "--bogus"),
         ("convert examples/transistor.s2p examples/transistor.s2p", 1, "one of the inputs"),
         ("convert examples/amplifier.cir examples/transistor.s2p", 1, "one of the inputs"),
-        ("report examples/amplifier.cir examples/amplifier.cir", 1, "one of the inputs"),
-        ("plot examples/transistor.s2p a.bmp", 1, "chart to write"),
+        ("report examples/amplifier.cir examples/amplifier.cir", 1, "must end in .html"),
+        ("plot examples/transistor.s2p a.bmp", 1, "must end in .png"),
+        ("match examples/transistor.s2p measured.s2p --freq 2GHz", 1, "a netlist's name must end in"),
+        ("tune examples/lowpass.cir a.s2p --vary C1 --spec 'S21 > -1dB'", 1, "a netlist's name must end in"),
+        ("analyze examples/transistor.s2p --given base", 1, "--given does not apply"),
+        ("plot examples/transistor.s2p a.png --zs 20", 1, "--zs does not apply"),
+        ("plot examples/transistor.s2p a.png --chart gain --figure S11", 1, "--figure does not apply"),
+        ("plot examples/transistor.s2p a.png --figure S11 --figure Zin", 1, "differ in unit"),
+        ("sensitivity examples/lowpass.cir --zl 20", 1, "--zl does not apply"),
+        ("symbolic examples/lowpass.cir --freq 1G", 1, "--freq does not apply"),
+        ("match --zs 50 --zl 10 --freq 1G --stern 4", 1, "--stern does not apply"),
+        ("tolerance examples/lowpass.cir --vary 'C*=5%' --draws 2.5", 1, "whole number"),
         ("match examples/transistor.s2p --freq 400MHz", 1, "--resistor auto"),
         ("tolerance examples/lowpass.cir --vary 'Q*=5%'", 1, "matches nothing"),
         ("sensitivity examples/transistor.s2p", 1, "no element values"),

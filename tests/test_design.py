@@ -123,7 +123,7 @@ def test_a_stage_reaches_the_maximum_gain_or_the_least_noise(topology):
 def test_an_unstable_device_gets_a_way_forward():
     with pytest.raises(ym.DesignError, match="potentially unstable at 400 MHz.*output-shunt.*--stern"):
         ym.match(DEVICE, 4e8)
-    with pytest.warns(ym.YmatrixWarning, match="potentially unstable"):
+    with pytest.warns(ym.YmatrixWarning, match="potentially unstable|negative resistance"):
         stage = ym.match(DEVICE, 4e8, stern=4)
     close(ym.gains(stage.circuit().sweep(4e8)).transducer, ym.stern_terminations(UNSTABLE, 4).gain, 1e-9)
 

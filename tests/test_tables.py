@@ -39,10 +39,9 @@ def table(text, **options):
         ),
         "f,gie,Cie,gre,-bre,|yfe|,φfe,goe,Coe / MHz,mS,pF,µS,µS,mS,deg,mS,pF / "
         f"100,8,{5.7e-3 * PICOFARADS},10,100,{abs(52 - 20j)},{np.angle(52 - 20j, deg=True)},0.4,{1.5e-3 * PICOFARADS}",
-        "f,yie,gre,Cre,|yfe|,angle,yoe / MHz,mS,mS,pF,mS,°,mS / "(
-            f"100,{abs(8 + 5.7j)}∠{np.angle(8 + 5.7j, deg=True)}°,0.01,{1e-4 * PICOFARADS},"
-            f"{abs(52 - 20j)},{np.angle(52 - 20j, deg=True)},0.4+j1.5"
-        ),
+        "f,yie,gre,Cre,|yfe|,angle,yoe / MHz,mS,mS,pF,mS,°,mS / "
+        f"100,{abs(8 + 5.7j)}∠{np.angle(8 + 5.7j, deg=True)}°,0.01,{1e-4 * PICOFARADS},"
+        f"{abs(52 - 20j)},{np.angle(52 - 20j, deg=True)},0.4+j1.5",
         (
             "Title / f (MHz),100,200 / yie (mS),8+j5.7,1+j / yre (mS),0.01-j0.1,1+j / yfe (mS),52-j20,1+j / yoe "
             "(mS),0.4+j1.5,1+j / End."
@@ -174,3 +173,96 @@ def test_a_workbook_with_several_sheets(tmp_path):
 
 def test_the_example():
     close(ym.read(EXAMPLES / "datasheet.csv", where={"Ic": 5}).y[1, 1, 0], 0.116 - 0.06j)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "f (MHz),Re(y11) (mS),-Im(y11) (mS) / 100,1,2",
+        "f (MHz),y11 (mS), / ,g,-jb / 100,1,2",
+        "f (MHz),-y11, / ,Re (mS),Im (mS) / 100,-1,2",
+        f"f (MHz),|y11| (mS),-angle / 100,{5**0.5},{np.degrees(np.arctan(2))}",
+        f"Angles in radians / f (MHz),|y11| (mS),angle / 100,{5**0.5},{-np.arctan(2)}",
+        "Conditions,f (MHz),y11 (mS) / VCE=6V,100,1-j2",
+        "Sample,f (MHz),y11 (mS)(1) / #1,100M,1-j2",
+        ",y11 (mS), / f (MHz),Re,Im / 100,1,-2",
+        "# Frequenz (MHz),y11 [Real] (S),y11 [Imag] (S) / 100,1x10-3,-2×10⁻³",
+        "|f (MHz)|**y<sub>11</sub>** (mS)| / |---|---| / |100|1-j2|",
+        "Frequency,100,MHz / y11 Re (mS),1 / Im (mS),-2",
+        "f = 100 MHz / Symbol,Min,Typ,Max,Unit / y11,0.5,1-j2,3,mS",
+        "f = 100 MHz / y11 (mS) / 1-j2",
+    ],
+)
+def test_signs_remarks_and_layouts(text):
+    net = table(text)
+    close([net.f.item() / 1e8, net.y.item() * 1e3], [1, 1 - 2j])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        (
+            "f,S11,,S21,,S12,,S22,,|S21|² (dB),|h21| (dB),Cob (pF) / (MHz),|S11|,∠φ,|S21|,∠φ,|S12|,∠φ,|S22|,∠φ / "
+            "1,{},20,9,1"
+        ),
+        "FREQUENCY S11 S21 S12 S22 K MAG / (MHz) MAG ANG MAG ANG MAG ANG MAG ANG (dB) / 1 {} 1.1 12",
+        "f S11 S21 S12 S22 / (MHz)" + " MAGNITUDE ANGLE" * 4 + " /" + " (ratio) (deg)" * 4 + " / 1 {}",
+        "Freq(MHz) S11 Mag S11 Ang S21 Mag S21 Ang S12 Mag S12 Ang S22 Mag S22 Ang / 1 {}",
+        "Freq [MHz],"
+        + ",".join(f'"mag(S({n}))","ang_deg(S({n})) [deg]"' for n in ("1,1", "2,1", "1,2", "2,2"))
+        + " / 1,{}",
+        "f (MHz),S11 (dB/deg),S21 (mag/ang) / 1,-20∠10,10∠20 / f (MHz),S12,S22 / 1,0.3∠30,0.4∠40",
+    ],
+)
+def test_vendors_s_tables(text):
+    net = table(text.format(("," if "," in text else " ").join(["0.1", "10", "10", "20", "0.3", "30", "0.4", "40"])))
+    close(net.s, polar(np.array([[0.1, 0.3], [10, 0.4]]), [[10, 30], [20, 40]]))
+
+
+@pytest.mark.parametrize(
+    ("note", "z0"),
+    [("Reference: 2N3904 datasheet", 50), ("Z0 = 1 kΩ", 1000)]
+    + [(note, 75) for note in ("Z0=7.5e1", "Z0,75", "Z₀ (ohm)  =  75", "Normalized to 75 ohms", "75 ohm system")],
+)
+def test_the_reference_in_a_title_or_a_footer(note, z0):
+    for text in (f"{note} / f (MHz),S11 / 1,0.5∠10", f"f (MHz),S11 / 1,0.5∠10 / {note}"):
+        close(table(text).z0, z0)
+
+
+@pytest.mark.parametrize("line", ["VCE: {} V", "VCE {}V", "VCE(V) = +{}", "VCE =,{},V", "VCE = {}.0 Vdc"])
+def test_ways_to_state_the_bias(line):
+    down = f"{line.format(6)} / f (MHz),S11 / 1,0.1+j0 / {line.format(9)} / 2,0.2+j0"
+    across = f"f (MHz),2 / {line.format(6)} / S11,0.1+j0 / {line.format(9)} / S11,0.2+j0"
+    for text in (down, across):
+        close(table(text, where={"VCE": 9}).s, 0.2)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("f (MHz),S11 / 1,0.1+j0 / 2,0.1+j0 / Second sample / 1,0.2+j0", "2 sets of data .block"),
+        ("f (MHz),S11 / 1,0.1+j0 / Table 1. VCE = 6 V / 2,0.2+j0 / Table 2. VCE = 9 V", "under each table"),
+        ("f,y11 / MHz,mS / 100,1+j2 / ,µS / 200,1+j2", "units change"),
+        ("f (MHz),y11 (mS) / 100,1+j2 / l50,l+j2", "not a number"),
+        ("f (MHz),y11 (mS) / #DIV/0!,1+j2", "not a number"),
+        ("f (MHz),g11 (mS),b11 (mS) / 100,15(1),2", "brackets"),
+        ("f (MHz),g11 (mS),b11 (mS) / 100,(1.5),2", "brackets"),
+        ("f (MHz),z11 (ohm) / 100,50-j1.2k", "known unit"),
+        ("f (MHz),S11,Phase (deg) / 1,-12,20", "negative magnitude"),
+        ("All values x10^-3 / f (MHz),S11 / 1,1+j2", "heading of each column"),
+        ("Admittances in mS (y12: µS) / f (MHz),y11 / 1,1+j2", "no unit"),
+        (f"{HEAD},NFmin,Gopt,rn / 100,{CELLS},1,0.1+j0,12", "ohms or normalised"),
+    ],
+)
+def test_what_could_be_misread_is_refused(text, message):
+    with pytest.raises(ym.FileError, match=message):
+        table(text)
+
+
+def test_formulas_without_values_are_not_empty_rows(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["f (MHz)", "S11"], [1, "0.1+j0"], ["=A2*2", "=B2"]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(ym.FileError, match="no stored value"):
+        ym.read(tmp_path / "a.xlsx")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ymatrix.errors import DesignError, InputError, choose
+from ymatrix.errors import DesignError, InputError, choose, warn
 from ymatrix.network.arrays import as_frequencies
 from ymatrix.network.network import Network
 from ymatrix.units import engineering
@@ -44,7 +44,8 @@ _E24 = (
 _E96 = tuple(round(10 ** (k / 96), 2) for k in range(96))
 SERIES = {"e6": _E24[::4], "e12": _E24[::2], "e24": _E24, "e48": _E96[::2], "e96": _E96}  # IEC 60063
 
-MOST_Q = 100  # past this, the losses of real parts decide the result
+_HIGH_Q = 100  # past this, the losses of real parts decide the result
+_MOST_Q = 1000
 _NEGLIGIBLE = 1e-9
 
 
@@ -114,11 +115,14 @@ def match_impedances(
         found.values(),
         key=lambda each: (round(each.reflection / 0.02), len(each.parts), round(each.q, 3), _inductance(each)),
     )
-    if not (usable := [each for each in ranked if each.q <= MOST_Q]):
+    least_q = min(each.q for each in ranked)
+    if not (usable := [each for each in ranked if each.q <= max(_HIGH_Q, min(2 * least_q, _MOST_Q))]):
         raise DesignError(
-            f"matching {zs:.4g} to {zl:.4g} ohms needs a Q of {min(each.q for each in ranked):.0f}, which real parts "
+            f"matching {zs:.4g} to {zl:.4g} ohms needs a Q of {least_q:.0f}, which real parts "
             "cannot give; add some loss, or match in several steps"
         )
+    if least_q > _HIGH_Q:
+        warn(f"this match has a Q of {least_q:.0f}, so the losses of real parts will change it greatly")
     return usable
 
 

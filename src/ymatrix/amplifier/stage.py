@@ -127,6 +127,13 @@ def _terminations(net: Network, spot: Network, goal: str, stern: float | None) -
             raise DesignError(
                 f"at {where} the device's own losses give a Stern k above {stern:g}; ask for the plain conjugate match"
             )
+        seen = gains(spot, found.zs, found.zl)
+        for side, z in (("input", seen.z_in[0]), ("output", seen.z_out[0])):
+            if z.real < 0:
+                warn(
+                    f"the {side} has negative resistance at {where}: the stage is stable with these "
+                    "terminations, but may oscillate with others. A larger Stern k cures that"
+                )
         return found.zs[0], found.zl[0]
     if not verdict.unconditional[0] or 1 + 1e-9 < verdict.rollett[0] < _LEAST_ROLLETT:
         options = [f"{each.place} {engineering(each.ohms, 'Ω', 3)}" for each in _options(net, None)]

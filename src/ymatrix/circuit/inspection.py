@@ -36,7 +36,8 @@ def no_admittance_form(element: Element, f: Sequence[float] | Array = ()) -> Cir
     where = f" at {describe_frequencies(f)}" if len(f) else ""
     return CircuitError(
         f"{element.name} has no admittance form{where}: it fixes a voltage whatever the current, as a voltage source, "
-        "a wire or a perfect transformer does. Give it some resistance, or use sweep, which needs no admittances",
+        "a wire or a perfect transformer does. Give it some resistance, or ask for the port parameters, which "
+        "need none",
         element.origin,
         frequencies=f,
     )

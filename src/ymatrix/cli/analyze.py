@@ -3,11 +3,13 @@ from typing import Annotated
 import numpy as np
 
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, Form, Kind, LoadImpedance, SourceImpedance, impedances, option
+from ymatrix.cli.options import File, Form, Kind, LoadImpedance, SourceImpedance, impedances, option, parsed
 from ymatrix.cli.output import Output, say
 from ymatrix.errors import choose, warn
 from ymatrix.report.analysis import Analysis
 from ymatrix.report.columns import as_mapping, as_text
+from ymatrix.report.verdict import extremes
+from ymatrix.units import parse_value
 
 _PORTS_IN_A_SUMMARY = 4
 
@@ -21,7 +23,7 @@ def analyze(
     zs: SourceImpedance = None,
     zl: LoadImpedance = None,
     margin: Annotated[
-        float | None,
+        str | None,
         option("--margin", "X", "How far S may be off and still count as passive, reciprocal or lossless."),
     ] = None,
 ) -> None:
@@ -29,9 +31,9 @@ def analyze(
     net = inputs.network(file)
     if zs or zl:
         net._require_two_port("--zs or --zl")
-    analysis = Analysis(
-        net, to or net.kind, form and choose("--form", form, ("ri", "ma", "db")), *impedances(zs, zl), margin
-    )
+    form = form and choose("--form", form, ("ri", "ma", "db"))
+    tolerance = None if margin is None else parsed("--margin", parse_value, margin)
+    analysis = Analysis(net, to or net.kind, form, *impedances(zs, zl), tolerance)
     if output.is_for_people:
         _print(analysis, output)
         return
@@ -57,6 +59,8 @@ def _print(analysis: Analysis, output: Output) -> None:
     net = analysis.net
     rows, most_ports = output.rows(len(net.f)), None if output.all else _PORTS_IN_A_SUMMARY
     say(f"{analysis.verdict}\n{net.name}{net.name and ': '}{analysis.summary}.")
+    if len(rows) < len(net.f):
+        say(extremes(net))
     for table in (analysis.parameters(most_ports), *analysis.figures(most_ports)):
         if not (table.is_brief or output.all):
             continue

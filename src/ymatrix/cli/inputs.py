@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
-from ymatrix.cli.options import assignments, option, parsed
+from ymatrix.cli.options import assignments, option, parsed, refuse
 from ymatrix.cli.output import progress_bar
 from ymatrix.errors import InputError
 from ymatrix.extras import require
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ymatrix.circuit.circuit import Circuit
 
 _ANY, _NETLISTS, _DATA = "Any input", "Netlists", "Data files"
+_POINTS_IN_A_BAND, _TOO_FEW_POINTS = 51, 10
 
 
 @dataclass
@@ -93,37 +94,29 @@ class Inputs:
 
     def network(self, file: str, *, mixed: bool = False) -> Network:
         """`mixed` says that there are other inputs, to which options that do not suit this one may belong."""
-        if self.is_netlist(file):
-            circuit = self._netlist(file, mixed)
-            with progress_bar("sweeping") as progress, self.executor() as executor:
-                net = circuit.sweep(
-                    self.f,
-                    self.pairs,
-                    self.references,
-                    waves=self.waves or "power",
-                    threads=self.threads,
-                    executor=executor,
-                    progress=progress,
-                )
-        else:
-            net = self._data(file, mixed)
-        if self.common or self.pair:
-            from ymatrix.network.ports import change_common, mixed_mode
-
-            net = change_common(net, self.common, given=self.given) if self.common else net
-            net = (
-                mixed_mode(net, [tuple(text.split(",")) for text in self.pair])._with(name=net.name)
-                if self.pair
-                else net
+        if not self.common:
+            self.refuse("anything without --common", "given")
+        if not self.is_netlist(file):
+            return self._data(file, mixed)
+        circuit = self._netlist(file, mixed)
+        with progress_bar("sweeping") as progress, self.executor() as executor:
+            net = circuit.sweep(
+                self.f,
+                self.pairs,
+                self.references,
+                waves=self.waves or "power",
+                threads=self.threads,
+                executor=executor,
+                progress=progress,
             )
-        return net
+        return self._rewired(net)
 
     def circuit(self, file: str) -> "Circuit":
         """A data file becomes a circuit of one block, on the nodes 1, 2 and so on."""
         from ymatrix.circuit.circuit import Circuit
 
         if self.is_netlist(file):
-            self._refuse("this command's netlists", "common", "given", "pair", "waves")
+            self.refuse("this command's netlists", "common", "given", "pair", "waves")
             return self._netlist(file, False)
         net, self.port = self.network(file), None
         circuit = Circuit(net.name).block("S1", range(1, net.nports + 1), net)
@@ -144,31 +137,45 @@ class Inputs:
         with client:
             yield client.get_executor(pure=False)
 
-    def _refuse(self, what: str, *names: str) -> None:
-        for name in names:
-            if getattr(self, name):
-                raise InputError(f"--{name.replace('_', '-')} does not apply to {what}")
+    def refuse(self, what: str, *names: str) -> None:
+        refuse(what, **{name: getattr(self, name) for name in names})
 
     def _netlist(self, file: str, mixed: bool) -> "Circuit":
+        from ymatrix.circuit.checks import warn_of_loose_ends
         from ymatrix.formats.spice.netlist import read_netlist
 
         if not mixed:
-            self._refuse("a netlist; put it on the data block's .model line", "where", "interpolation", "unnormalized")
+            self.refuse("a netlist; put it on the data block's .model line", "where", "interpolation", "unnormalized")
         params = {
             name: parsed("--param", parse_value, text)
             for name, text in assignments("--param", self.param, "rload=1k").items()
         }
-        return read_netlist(file, self.subckt, params, ltspice_inductors=self.ltspice_inductors, encoding=self.encoding)
+        circuit = read_netlist(
+            file, self.subckt, params, ltspice_inductors=self.ltspice_inductors, encoding=self.encoding
+        )
+        warn_of_loose_ends(circuit, ",".join(self.port or ()).split(","))
+        return circuit
+
+    def _rewired(self, net: Network) -> Network:
+        if self.common or self.pair:
+            from ymatrix.network.ports import change_common, mixed_mode
+
+            if self.common:
+                net = change_common(net, self.common, given=self.given)
+            if self.pair:
+                net = mixed_mode(net, [tuple(text.split(",")) for text in self.pair])._with(name=net.name)
+        return net
 
     def _data(self, file: str, mixed: bool) -> Network:
         if not mixed:
-            self._refuse("a data file", "subckt", "param", "ltspice_inductors")
+            self.refuse("a data file", "subckt", "param", "ltspice_inductors")
         net = read(file, self.bias, normalized=not self.unnormalized, encoding=self.encoding)
         if self.interpolation:
             net = net.interpolate(net.f, self.interpolation)._with(interpolation=self.interpolation.lower())
         if self.freq is not None:
             net = net.interpolate(self.f)
-        if self.port and not (mixed and any("," in text for text in self.port)):
+        net = self._rewired(net)
+        if self.port and not (mixed and not self.pair and any("," in text for text in self.port)):
             from ymatrix.network.ports import select_ports
 
             net = select_ports(net, self.port)
@@ -180,13 +187,13 @@ class Inputs:
         """The sweep, with the edges of the specifications' bands added, since a filter fails at its edges first."""
         from ymatrix.study.specification import Specification
 
-        parsed_specs = [Specification.parse(text) for text in specs or ()]
-        if (
-            self.freq is None
-            and circuit.f is None
-            and parsed_specs
-            and all(len(spec.edges) == 2 for spec in parsed_specs)
-        ):
-            return np.unique([np.linspace(spec.edges[0], spec.edges[1], 51) for spec in parsed_specs])
+        wanted = [Specification.parse(text) for text in specs or ()]
+        bands = [spec.edges for spec in wanted if len(spec.edges) == 2]
+        if self.freq is None and circuit.f is None and wanted and len(bands) == len(wanted):
+            return np.unique([np.linspace(low, high, _POINTS_IN_A_BAND) for low, high in bands])
         f = circuit._frequencies(self.f)
-        return np.union1d(f, [edge for spec in parsed_specs for edge in spec.edges if f[0] <= edge <= f[-1]])
+        added = [edge for spec in wanted for edge in spec.edges]
+        for low, high in bands:
+            if self.freq is None and ((low <= f) & (f <= high)).sum() < _TOO_FEW_POINTS:
+                added += list(np.linspace(low, high, _POINTS_IN_A_BAND))
+        return np.union1d(f, [each for each in added if f[0] <= each <= f[-1]])

@@ -10,11 +10,11 @@ from ymatrix.amplifier.gain import gains, stability
 from ymatrix.amplifier.matching import Part, match_impedances
 from ymatrix.circuit.circuit import Circuit
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import impedances, option
+from ymatrix.cli.options import impedances, option, refuse
 from ymatrix.cli.output import Output, say
 from ymatrix.errors import InputError
 from ymatrix.formats.files import read_bytes, replacing, require_not_an_input
-from ymatrix.formats.networks import write
+from ymatrix.formats.networks import require_netlist_name, write
 from ymatrix.formats.spice.ladder import ladder_netlist
 from ymatrix.network.arrays import decibels
 from ymatrix.network.network import Network
@@ -22,7 +22,7 @@ from ymatrix.network.noise import noise_figure_or_nan
 from ymatrix.network.properties import return_loss_db
 from ymatrix.report.columns import Column, as_records
 from ymatrix.report.verdict import where
-from ymatrix.units import hertz
+from ymatrix.units import describe_band, hertz
 
 
 def match(
@@ -61,13 +61,19 @@ def match(
         raise InputError("name a device, and then the netlist to write; or give --zs and --zl")
     target, notes = next(iter(files[has_device:]), None), []
     device: Network | None = None
+    inputs.refuse("match; give --zs and --zl", "z0")
+    if target:
+        require_netlist_name(target)
     if has_device:
         device = _device(files[0], inputs, f)
+        if device.nports == 1:
+            refuse("a one-port, which is itself the load", zl=zl)
         found = stage.match(
             device, f, goal, zs=source, zl=load, topology=topology, q=q, series=series, resistor=resistor, stern=stern
         )
         chain, circuit = found.chain(), found.circuit()
     else:
+        refuse("two impedances", resistor=resistor, stern=stern, goal=goal != "gain")
         best, *others = match_impedances(f, source, load, topology=topology, q=q, series=series)
         chain = list(best.parts)
         circuit = stage.ladder(f"matching network for {hertz(f)}", chain, source, load)
@@ -117,19 +123,19 @@ def _results(circuit: Circuit, f: float) -> dict[str, Any]:
 
 
 def _summary(circuit: Circuit, f: float, results: dict[str, Any]) -> list[str]:
-    losses = " and ".join("over 60" if loss > 60 else f"{loss:.1f}" for loss in results["return_loss_db"])
+    losses = " and ".join("60+" if loss > 60 else f"{loss:z.1f}" for loss in results["return_loss_db"])
     if "s1" not in circuit._elements or "gain_db" not in results:
         return [f"At {hertz(f)}: return loss {losses} dB."]
-    noise = "unknown" if np.isnan(results["noise_figure_db"]) else f"{results['noise_figure_db']:.2f} dB"
+    noise = "unknown" if np.isnan(results["noise_figure_db"]) else f"{results['noise_figure_db']:z.2f} dB"
     net = circuit.sweep()
     risky = ~stability(net).unconditional
     verdict = (
         f"Potentially unstable{where(risky, net.f)}"
         if risky.any()
-        else f"Unconditionally stable from {hertz(net.f[0])} to {hertz(net.f[-1])}"
+        else f"Unconditionally stable {'from' if len(net.f) > 1 else 'at'} {describe_band(net.f)}"
     )
     return [
-        f"At {hertz(f)}: gain {results['gain_db']:.2f} dB, noise figure {noise}, return loss {losses} dB.",
+        f"At {hertz(f)}: gain {results['gain_db']:z.2f} dB, noise figure {noise}, return loss {losses} dB.",
         f"{verdict}.",
     ]
 

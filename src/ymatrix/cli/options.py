@@ -12,7 +12,7 @@ Parsed = TypeVar("Parsed")
 
 
 def option(name: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
-    return typer.Option(*name.split(), metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+    return typer.Option(*name.split(), metavar=metavar or "", help=text, rich_help_panel=panel, show_default=False)
 
 
 File = Annotated[
@@ -42,6 +42,13 @@ def parsed(name: str, parse: Callable[[str], Parsed], text: str) -> Parsed:
         return parse(text)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def refuse(what: str, **options: object) -> None:
+    """An option that would be ignored is an error, since the user expects it to act."""
+    for name, value in options.items():
+        if value:
+            raise InputError(f"--{name.replace('_', '-')} does not apply to {what}")
 
 
 def impedances(zs: str | None, zl: str | None) -> tuple[complex | None, complex | None]:

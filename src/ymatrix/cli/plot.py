@@ -5,11 +5,11 @@ import typer
 
 from ymatrix.amplifier import circles
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import Figures, LoadImpedance, SourceImpedance, impedances, option, parsed
+from ymatrix.cli.options import Figures, LoadImpedance, SourceImpedance, impedances, option, parsed, refuse
 from ymatrix.cli.output import say
 from ymatrix.errors import InputError, choose, warn
-from ymatrix.formats.files import extension
 from ymatrix.network.arrays import Array
+from ymatrix.network.figures import Figure
 from ymatrix.network.network import Network
 from ymatrix.report import plots, smith, style
 from ymatrix.units import parse_range
@@ -35,7 +35,7 @@ def plot(
         bool | None, option("--log/--linear", None, "The frequency axis. Default: to suit the points.")
     ] = None,
     title: Annotated[str | None, option("--title", "TEXT", "Default: the input's name.")] = None,
-    grid: Annotated[str, option("--grid", "NAME", "impedance, admittance or both.", "Smith chart")] = "impedance",
+    grid: Annotated[str | None, option("--grid", "NAME", "impedance, admittance or both.", "Smith chart")] = None,
     marker: Annotated[
         str | None, option("--marker", "F[,F]", "Frequencies to mark, and to draw the circles for.", "Smith chart")
     ] = None,
@@ -48,18 +48,30 @@ def plot(
 ) -> None:
     """Draw one input, or several on the same axes."""
     *sources, target = files
-    if not sources or extension(target) not in style.FORMATS:
+    if not sources:
         raise InputError("name the inputs and then the chart to write, as in: ymatrix plot amp.s2p amp.png")
-    chart = chart and choose("--chart", chart, CHARTS)
-    chart = chart or ("smith" if circle or marker else None)
-    if (circle or marker) and chart != "smith":
-        raise InputError("--circle and --marker are for --chart smith")
+    style.require_picture(target)
+    chart = choose("--chart", chart, CHARTS) if chart else "smith" if circle or marker or grid else None
+    unused = {
+        "smith": {"zs": zs, "zl": zl},
+        "polar": {"zs": zs, "zl": zl},
+        "gain": {"figure": figure},
+        "stability": {"figure": figure, "zs": zs, "zl": zl},
+        "noise": {"figure": figure, "zl": zl},
+    }
+    refuse(f"--chart {chart}", **unused.get(chart or "", {}))
+    if chart != "smith":
+        refuse(f"--chart {chart}; it is for --chart smith", circle=circle, marker=marker, grid=grid)
+    if chart not in unused and not any(Figure.named(name).is_loaded for name in figure or ()):
+        refuse("these figures; --z0 sets the references of S", zs=zs, zl=zl)
     nets = [inputs.network(file, mixed=len(sources) > 1) for file in sources]
+    if not figure and chart != "gain" and (most := max(net.nports for net in nets)) > len(style.COLOURS):
+        warn(f"only {len(style.COLOURS)} of the {most} ports are drawn; choose with --figure")
     source, load = impedances(zs, zl)
     ax = style.new_axes(chart in ("smith", "polar"), projection="polar" if chart == "polar" else None)
     if chart == "smith":
         markers = None if marker is None else np.unique(parsed("--marker", parse_range, marker))
-        smith.plot_smith(nets, figure, grid=grid, markers=markers, ax=ax)
+        smith.plot_smith(nets, figure, grid=grid or "impedance", markers=markers, ax=ax)
         smith.plot_circles([family for text in circle or () for family in _circles(nets[0], markers, text)], ax=ax)
     elif chart == "polar":
         plots.plot_polar(nets, figure, ax=ax)

@@ -3,11 +3,11 @@ from typing import Annotated
 import numpy as np
 
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, LoadImpedance, SourceImpedance, impedances, option
+from ymatrix.cli.options import File, LoadImpedance, SourceImpedance, impedances, option, refuse
 from ymatrix.cli.output import Output, progress_bar, say
 from ymatrix.errors import InputError
 from ymatrix.network.figures import Figure
-from ymatrix.report.columns import MOST_ROWS, Column, as_records, as_text, with_unit
+from ymatrix.report.columns import MOST_ROWS, Column, as_records, as_text, with_prefix
 from ymatrix.study.ranking import rank
 from ymatrix.units import hertz
 
@@ -34,11 +34,13 @@ def sensitivity(
             inputs.f, inputs.pairs, inputs.references, names=vary, threads=inputs.threads, progress=progress
         )
     chosen = Figure.named(figure or f"S{min(found.network.nports, 2)}1")
+    if not chosen.is_loaded:
+        refuse(f"{chosen.name}; --z0 sets the references of S", zs=zs, zl=zl)
     effects = rank(found, chosen, *impedances(zs, zl))
     unit = "dB" if chosen.decibels else chosen.unit(found.network.nports)
     columns = [
         Column("name", "part", [each.name for each in effects]),
-        Column("value", "value", [each.value for each in effects], with_unit("")),
+        Column("value", "value", [each.value for each in effects], with_prefix),
         Column(
             "change",
             f"change{unit and f' ({unit})'}",

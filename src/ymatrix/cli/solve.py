@@ -1,3 +1,4 @@
+import dataclasses
 import os
 from typing import Annotated, Any
 
@@ -119,8 +120,8 @@ def _equivalents(net: Network, ends: list[Any], form: str) -> list[Column]:
 
 
 def _node_voltages(file: str, inputs: Inputs, output: Output, nodes: list[str] | None, form: str) -> None:
-    inputs._refuse("node voltages; add --source to drive the ports instead", "port", "z0")
-    circuit = inputs.circuit(file)
+    inputs.refuse("node voltages; add --source to drive the ports instead", "port", "z0")
+    circuit = dataclasses.replace(inputs, port=nodes).circuit(file)
     if nodes is None and output.is_for_people and not output.all and len(circuit.nodes) > _NODES_IN_A_SUMMARY + 1:
         nodes = [node for node in circuit.nodes if node != "0"][:_NODES_IN_A_SUMMARY]
         say(f"Showing {len(nodes)} of {len(circuit.nodes):,} nodes. Choose with --node, or add --all.\n")

@@ -8,7 +8,7 @@ from ymatrix.cli.output import Output, progress_bar
 from ymatrix.network.arrays import decibels
 from ymatrix.network.figures import Figure
 from ymatrix.report import plots, style
-from ymatrix.report.columns import Column, as_mapping, frequency_column, in_db, in_form, with_unit
+from ymatrix.report.columns import Column, as_mapping, frequency_column, in_db, in_form, with_prefix, with_unit
 from ymatrix.study import variants
 from ymatrix.units import parse_range
 
@@ -19,7 +19,7 @@ def step(
     output: Output,
     vary: Annotated[
         list[str] | None,
-        option("--vary", "NAME=VALUES", "Such as C1=1p,2p,5p or rload=10:100:10. Default: the .step lines."),
+        option("--vary", "NAME=VALUES", "Such as C1=1p,2p,5p or rload=10:90:9. Default: the .step lines."),
     ] = None,
     figure: Figures = None,
     plot: Picture = None,
@@ -44,7 +44,7 @@ def step(
         )
     nports, nets = steps.s.shape[-1], list(steps)
     figures = [Figure.named(name) for name in figure or [f"S{min(nports, 2)}1"]]
-    stepped = [Column(name, name, np.repeat(each, len(steps.f)), with_unit("")) for name, each in steps.values.items()]
+    stepped = [Column(name, name, np.repeat(each, len(steps.f)), with_prefix) for name, each in steps.values.items()]
     found = []
     for each in figures:
         results = np.concatenate([each.evaluate(net) for net in nets])

@@ -1,11 +1,12 @@
 from typing import Annotated
 
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, impedances, option
+from ymatrix.cli.options import File, impedances, option, refuse
 from ymatrix.cli.output import Output
 from ymatrix.extras import require
 from ymatrix.formats.assembly import entry_name
 from ymatrix.formats.text import one_line
+from ymatrix.network.parameters import KINDS
 from ymatrix.report.columns import Column
 
 
@@ -33,6 +34,9 @@ def symbolic(
 ) -> None:
     """Parameters and gains as formulas in s and the element names."""
     sympy, circuit, to = require("sympy", "a symbolic result"), inputs.circuit(file), to.lower()
+    inputs.refuse("a formula in s", "freq")
+    if to in (*KINDS, "indefinite"):
+        refuse(f"--to {to}", zs=zs, zl=zl)
     source, load = impedances(zs, zl)
     result = circuit.symbolic(to, inputs.pairs, inputs.references, numeric=numeric or (), zs=source, zl=load)
     formulas = {to: result}

@@ -1,15 +1,15 @@
 from typing import Annotated
 
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import Figures, File, Picture, Specs, assignments, option
+from ymatrix.cli.options import Figures, File, Picture, Specs, assignments, option, parsed
 from ymatrix.cli.output import Output, progress_bar, say
 from ymatrix.errors import InputError
 from ymatrix.network.arrays import decibels
 from ymatrix.report import plots, style
-from ymatrix.report.columns import Column, as_mapping, frequency_column, in_db
+from ymatrix.report.columns import Column, as_mapping, frequency_column, in_db, with_prefix
 from ymatrix.study.specification import Specification
 from ymatrix.study.tolerance import MonteCarlo, monte_carlo
-from ymatrix.units import engineering, hertz
+from ymatrix.units import hertz, parse_value
 
 _VALUES_SHOWN = 12
 
@@ -22,7 +22,7 @@ def tolerance(
         list[str] | None, option("--vary", "PATTERN=TOLERANCE", "Such as 'C*=5%' or L1=2%:normal. Repeat for more.")
     ] = None,
     spec: Specs = None,
-    draws: Annotated[int, option("--draws", "N", "How many boards. Default: 1000.")] = 1000,
+    draws: Annotated[str, option("--draws", "N", "How many boards, such as 500 or 1M. Default: 1k.")] = "1k",
     seed: Annotated[int, option("--seed", "N", "The same seed gives the same boards. Default: 1.")] = 1,
     distribution: Annotated[
         str, option("--distribution", "NAME", "uniform (the default), or normal with the tolerance at 3 sigma.")
@@ -35,6 +35,9 @@ def tolerance(
         raise InputError("give at least one tolerance, such as --vary 'C*=5%'")
     if plot:
         style.require_picture(plot)
+    count = parsed("--draws", parse_value, draws)
+    if not count.is_integer():
+        raise InputError(f"--draws must be a whole number, not {draws}")
     circuit = inputs.circuit(file)
     with progress_bar("drawing boards") as progress, inputs.executor() as executor:
         result = monte_carlo(
@@ -43,7 +46,7 @@ def tolerance(
             inputs.pairs,
             inputs.references,
             tolerances=assignments("--vary", vary, "'C*=5%'"),
-            draws=draws,
+            draws=int(count),
             seed=seed,
             distribution=distribution,
             specs=spec or (),
@@ -91,7 +94,7 @@ def _print_yield(result: MonteCarlo, output: Output) -> None:
     )
     for outcome in result.outcomes:
         unit = " dB" * Specification.parse(outcome.spec).in_db
-        values = [f"{name}={engineering(value).replace(' ', '')}" for name, value in outcome.values.items()]
+        values = [f"{name}={with_prefix(value)}" for name, value in outcome.values.items()]
         shown = values if output.all or len(values) <= _VALUES_SHOWN else [*values[:_VALUES_SHOWN], "(more with --all)"]
         say(f"\n{outcome.spec}: {outcome.passed:,} pass.")
         say(f"The worst is {outcome.level:.4g}{unit} at {hertz(outcome.f)}, with {' '.join(shown)}")

@@ -3,12 +3,13 @@ from typing import Annotated, Any
 import typer
 
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, Specs, option, parsed
+from ymatrix.cli.options import File, Specs, option, parsed, refuse
 from ymatrix.cli.output import Output, progress_bar, say
 from ymatrix.errors import InputError, listing
 from ymatrix.formats.files import require_not_an_input
+from ymatrix.formats.networks import require_netlist_name
 from ymatrix.formats.spice.rewriting import locate_values, write_values
-from ymatrix.report.columns import Column, as_records, as_text, with_unit
+from ymatrix.report.columns import Column, as_records, as_text, with_prefix
 from ymatrix.study import tuning
 from ymatrix.study.specification import Specification
 from ymatrix.units import hertz, parse_value
@@ -29,7 +30,7 @@ def tune(
     ] = None,
     spec: Specs = None,
     fit: Annotated[str | None, option("--fit", "FILE", "Measured data to fit, in place of specifications.")] = None,
-    to: Annotated[str, option("--to", "KIND", "The parameters to fit: s (the default), y or z.")] = "s",
+    to: Annotated[str | None, option("--to", "KIND", "The parameters to fit: s (the default), y or z.")] = None,
 ) -> int:
     """Move values to meet specifications, or to fit measured data.
 
@@ -37,6 +38,8 @@ def tune(
     """
     if not vary:
         raise InputError("say what may move, such as --vary 'C*' or --vary L1=1n:100n")
+    if not fit:
+        refuse("specifications; it goes with --fit", to=to)
     data = (
         Inputs(where=inputs.where, interpolation=inputs.interpolation, unnormalized=inputs.unnormalized).network(fit)
         if fit
@@ -47,6 +50,7 @@ def tune(
     circuit, ranges = inputs.circuit(file), dict(map(_bounds, vary))
     if target:  # refuse before the work, and not after it
         require_not_an_input(target, circuit._files | (data._files if data else set()))
+        require_netlist_name(target)
         locate_values(circuit, circuit._variables().match_all(ranges))
     with progress_bar("tuning") as progress:
         result = tuning.tune(
@@ -57,7 +61,7 @@ def tune(
             vary=ranges,
             specs=spec or (),
             fit=data,
-            kind=to,
+            kind=to or "s",
             threads=inputs.threads,
             progress=progress,
         )
@@ -65,8 +69,8 @@ def tune(
         write_values(circuit, result.values, target)
     columns = [
         Column("name", "part", list(result.values)),
-        Column("start", "from", list(result.start.values()), with_unit("")),
-        Column("value", "to", list(result.values.values()), with_unit("")),
+        Column("start", "from", list(result.start.values()), with_prefix),
+        Column("value", "to", list(result.values.values()), with_prefix),
     ]
     checks = [check._asdict() for check in result.checks]
     document = {

@@ -66,7 +66,10 @@ def select(groups: Mapping[Conditions, Item], where: Where, origin: Origin) -> I
         remaining = {key: remaining[key] for key in chosen}
     if len(remaining) == 1:
         return groups[next(iter(remaining))]
-    values = {key: list(dict.fromkeys(str(each.get(key, "")) for each in remaining.values())) for key in names}
+    values = {
+        key: list(dict.fromkeys(str(each.get(key, "")) or "none" for each in remaining.values()))
+        for key in list(names)[:40]
+    }
     free = {names[key]: each for key, each in values.items() if len(each) > 1}
     raise FileError(
         f"there are {len(remaining)} sets of data "
@@ -193,10 +196,12 @@ def from_variables(
         if entry := re.fullmatch(r"([syzhg])(?:([0-9])([0-9])|[(\[]([0-9]{1,9}),([0-9]{1,9})[)\]])", name.lower()):
             i, j = (int(number) for number in entry.groups()[1:] if number)
             entries[entry[1], i, j] = values
-        elif port := re.fullmatch(r"portz[(\[]([0-9]{1,9})[)\]]", name.lower()):
-            references[int(port[1])] = values
+        elif port := re.fullmatch(r"(?:portz|z0)(?:[(\[]([0-9]{1,9})[)\]])?", name.lower()):
+            references[int(port[1] or 0)] = values
     kind, matrices = from_entries(entries, origin)
-    if references:
+    if list(references) == [0]:
+        z0 = references[0][:, None]
+    elif references:
         if sorted(references) != list(range(1, matrices.shape[1] + 1)):
             raise FileError("PortZ must be given for every port, or for none", origin)
         z0 = np.column_stack([references[port] for port in sorted(references)])

@@ -16,7 +16,7 @@ from ymatrix.network.arrays import Array
 from ymatrix.network.network import Network
 
 _FORMS = {"RI": "ri", "MAGANGLE": "ma", "DBANGLE": "db", "MA": "ma", "DB": "db"}
-_NETWORK_DATA = r"[SYZH](\[.*\]|[0-9]{2})?"
+_NETWORK_DATA = r"[SYZH](\[.*\]|[1-9]{2})?"
 
 
 @dataclass
@@ -67,13 +67,14 @@ def parse_citi(text: str, file: str | None, where: Where) -> Network:
     shape = [count for _, count in package.variables]
     variables = {}
     for (name, form, line), (_, rows) in zip(package.data, package.blocks, strict=True):
-        if re.fullmatch(_NETWORK_DATA, name) or name.startswith("PORTZ"):
+        if re.fullmatch(_NETWORK_DATA, name) or name.startswith(("PORTZ", "Z0")):
             if form not in _FORMS:
                 raise FileError(f"{name} is given as {excerpt(form)}, which has no phase", Origin(file, line))
             pairs = np.array([_pair(row, Origin(file, row_line)) for row_line, row in rows])
             variables[name + "[1,1]" * (len(name) == 1)] = from_pairs(_FORMS[form], *pairs.T).reshape(shape)[place]
     lines = np.array([line for line, _ in package.blocks[0][1]]).reshape(shape)[place]
-    return from_variables(_axis(package, swept), variables, lines, package.origin)
+    z0 = next((setting.value for name, setting in package.constants if name.upper() == "Z0"), 50)
+    return from_variables(_axis(package, swept), variables, lines, package.origin, z0)
 
 
 def _pair(text: str, origin: Origin) -> list[float]:

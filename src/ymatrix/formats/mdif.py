@@ -79,8 +79,12 @@ def parse_mdif(text: str, file: str | None, where: Where) -> Network:
     if not (
         pairs := [found for name in columns if (found := re.fullmatch(r"n(?:([0-9])([0-9])|([0-9]+)_([0-9]+))x", name))]
     ):
-        if any(re.match(r"[syzh][(\[0-9]", name) and not np.iscomplexobj(values) for name, values in columns.items()):
+        if any(re.match(r"[syzh][(\[1-9]", name) and not np.iscomplexobj(values) for name, values in columns.items()):
             raise FileError("the parameters are marked as real, so their phase is missing", block.origin)
+        if block.options and block.options.form != "ri":
+            raise FileError(
+                "complex columns are real and imaginary parts, but the option line says otherwise", block.origin
+            )
         return from_variables(f, columns, lines, block.origin, block.options.references[0] if block.options else 50)
     options = _required_options(block)
     variables = {}

@@ -13,12 +13,12 @@ from ymatrix.network.network import Network
 _NETLIST_EXTENSIONS = (".cir", ".sp", ".spi", ".spice", ".net", ".ckt", ".lib", ".sub", ".subckt", ".mod", ".inc")
 _TOUCHSTONE_EXTENSION = rf"{EXTENSION}|\.ts|\.snp"
 _HEAD = 1 << 18
-_OPTION = "[kmgt]?hz|[syzhg]|ri|ma|db|r"
+_OPTION = "[kmgt]?hz|[syzhg]|ri|ma|db|r ?[0-9.]{1,12}(?: [0-9.]{1,12}){0,8}"
 # In the order that they are tried. Content counts for more than the name.
 _SIGNS = {
     "citi": r"^CITIFILE\b",
     "mdif": r"^BEGIN\b.*\n(?:(?:[#!].*)?\n){0,99}%",
-    "touchstone": rf"^(?:\[version\]|#[ \t]*(?:{_OPTION})(?:[ \t,;]+(?:{_OPTION}|[0-9.]+)){{1,9}}[ \t,;]*(?:!.*)?$)",
+    "touchstone": rf"^\[version\]|^#(?:[ \t,;]*(?:{_OPTION})){{0,12}}[ \t,;]*(?:!.*)?\n(?:(?:!.*)?\n){{0,99}}[-+.0-9]",
     "netlist": r"^\.(?:subckt|end|ac|sp|param|include|inc|lib|model|tran|op)\b",
 }
 
@@ -42,6 +42,12 @@ def format_of(path: str, data: bytes, encoding: str | None = None) -> str:
     head = "\n".join(line.strip() for line in head.split("\n"))
     found = next((name for name, sign in _SIGNS.items() if re.search(sign, head, re.IGNORECASE | re.MULTILINE)), None)
     return found or {".cti": "citi", ".citi": "citi", ".mdf": "mdif", ".mdif": "mdif"}.get(suffix, "table")
+
+
+def require_netlist_name(path: str) -> None:
+    """So that a slip on the command line cannot put a netlist in the place of a measurement."""
+    if extension(path) not in _NETLIST_EXTENSIONS:
+        raise FileError("a netlist's name must end in .cir, .sp, .net, .lib or the like", Origin(path))
 
 
 def read(path: PathLike, where: Where = None, *, normalized: bool = True, encoding: str | None = None) -> Network:
@@ -114,6 +120,8 @@ def write(
         raise FileError(
             f"the name must end in .s{net.nports}p, .y{net.nports}p or the like, or in .ts, .csv or .xlsx", Origin(file)
         )
+    if version is not None and suffix in (".csv", ".xlsx"):
+        raise InputError("a version applies only to Touchstone")
     listed = net.noise if noise else None
     with replacing(file, net._files) as output:
         if suffix in (".csv", ".xlsx"):

@@ -20,7 +20,7 @@ def complex_text(value: complex, unit: str = "", digits: int = 4, *, whole: floa
         return "-"
     if np.isinf(value):
         return "∞"
-    noise = 1e-12 * (abs(value) if whole is None else whole)
+    noise = 1e-9 * abs(value) if whole is None else 1e-12 * whole
     real, imaginary = (part if abs(part) > noise else 0.0 for part in (value.real, value.imag))
     prefix, factor = prefix_for(float(f"{max(abs(real), abs(imaginary)):.{digits}g}")) if unit else ("", 1.0)
     text = f"{real / factor:.{digits}g}" if real or not imaginary else ""

@@ -64,6 +64,11 @@ class Figure(NamedTuple):
     def decibels(self) -> int:
         return _FORMULAS[self.family].decibels if self.family in _FORMULAS else 20 * (self.family == "s")
 
+    @property
+    def is_loaded(self) -> bool:
+        """Whether it depends on the source or the load."""
+        return self.family in _FORMULAS and self.family != "k"
+
     def unit(self, nports: int) -> str:
         self.require_fit(nports)
         if self.family in parameters.KINDS:

@@ -32,12 +32,17 @@ def in_db(value: Any) -> str:
     return number(value) if not math.isfinite(value) else f"{round(value, 2) + 0.0:.2f}"
 
 
+def with_prefix(value: float) -> str:
+    """A value whose unit its name tells, as in a netlist."""
+    return engineering(value).replace(" ", "")
+
+
 def with_unit(unit: str) -> Callable[[Any], str]:
     return lambda value: (
         complex_text(value, unit)
         if isinstance(value, complex)
         else engineering(value, unit)
-        if math.isfinite(value)
+        if math.isfinite(value) and unit
         else number(value)
     )
 

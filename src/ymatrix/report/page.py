@@ -11,8 +11,9 @@ import numpy as np
 from ymatrix import __version__
 from ymatrix.amplifier.circles import PLANES, stability_circles
 from ymatrix.amplifier.gain import stability
+from ymatrix.errors import FileError, Origin
 from ymatrix.extras import require
-from ymatrix.formats.files import PathLike, as_path, replacing
+from ymatrix.formats.files import PathLike, as_path, extension, replacing
 from ymatrix.network.network import Network
 from ymatrix.network.noise import is_thermal, noise_parameters
 from ymatrix.report import plots, smith
@@ -28,6 +29,8 @@ def write_report(
     net: Network, path: PathLike, *, title: str | None = None, kind: str = "s", zs: Any = None, zl: Any = None
 ) -> None:
     """The verdict, charts and tables on a page that needs no network, no scripts and no other file."""
+    if extension(as_path(path)) not in (".html", ".htm"):
+        raise FileError("a report's name must end in .html", Origin(as_path(path)))
     jinja2 = require("jinja2", "a report")
     analysis, rows = Analysis(net, kind, zs=zs, zl=zl), some_rows(len(net.f), _MOST_ROWS, _MOST_ROWS)
     tables = [

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ymatrix.amplifier.gain import gains, max_gain, stability
-from ymatrix.errors import InputError, choose
+from ymatrix.errors import InputError, choose, listing
 from ymatrix.network.arrays import Array, decibels
 from ymatrix.network.figures import Figure
 from ymatrix.network.network import Network
@@ -61,6 +61,8 @@ def plot(
     first = figures_of(nets[0], entries)
     part = choose("part", part or ("db" if all(figure.decibels for figure in first) else "magnitude"), PARTS)
     units = {figure.unit(nets[0].nports) for figure in first}
+    if len(units) > 1 and part not in ("phase", "delay") and len({figure.family for figure in first}) > 1:
+        raise InputError(f"{listing(figure.name for figure in first)} differ in unit; draw them on separate charts")
     unit = "s" if part == "delay" else units.pop() if len(units) == 1 and part not in ("db", "phase") else ""
     ax = _draw(
         nets,
@@ -72,7 +74,7 @@ def plot(
     )
     if part == "db":
         _limit_depth(ax)
-    elif part == "magnitude" and unit and ax.dataLim.y1 > 100 * ax.dataLim.y0 > 0:
+    elif part == "magnitude" and not first[0].decibels and ax.dataLim.y1 > 100 * ax.dataLim.y0 > 0:
         ax.set_yscale("log")
     return finish(ax, nets, PARTS[part], unit, log)
 

@@ -98,7 +98,7 @@ def styled(nets: Sequence[Network], names: Sequence[Sequence[str]]) -> Iterator[
 def finish(ax: Any, nets: Sequence[Network], label: str, unit: str = "", log: bool | None = None) -> Any:
     """Dress axes that have frequency along the bottom."""
     ticker = require("matplotlib.ticker", "plotting")
-    if _is_logarithmic(nets[0].f) if log is None else log:
+    if _is_logarithmic(nets[0].f) if log is None else log and nets[0].f[-1] > 0:
         ax.set_xscale("log")
         ax.xaxis.set_minor_formatter(
             ticker.NullFormatter() if nets[0].f[-1] > 20 * nets[0].f[0] else ticker.EngFormatter("Hz")

@@ -4,11 +4,12 @@ import numpy as np
 
 from ymatrix.amplifier.gain import stability
 from ymatrix.errors import listing
-from ymatrix.network.arrays import Array, compact
+from ymatrix.network.arrays import Array, compact, decibels
 from ymatrix.network.display import complex_text
 from ymatrix.network.network import Network
 from ymatrix.network.properties import Properties
-from ymatrix.units import describe_band, engineering
+from ymatrix.report.columns import in_db
+from ymatrix.units import describe_band, engineering, hertz
 
 
 def summary(net: Network) -> str:
@@ -21,7 +22,22 @@ def summary(net: Network) -> str:
         )
     points = f"{len(net.f):,} points from" if len(net.f) > 1 else "at"
     extras = [f"{net.waves} waves"] * bool(z0.imag.any()) + [f"common {net.common}"] * bool(net.common)
+    if not all(map(str.isdecimal, net.ports)):
+        extras.append(f"ports {' '.join(net.ports[:8])}{' ...' * (net.nports > 8)}")
     return ", ".join([f"{net.nports}-port", f"{points} {describe_band(net.f)}", reference, *extras])
+
+
+def extremes(net: Network) -> str:
+    """What a few evenly spaced rows of a long sweep would miss."""
+    size = abs(net.to("s", "nan")[:, :, 0])
+    if np.isnan(size).any():
+        return ""
+    found = [("S11 is least", size[:, 0], size[:, 0].argmin())]
+    if net.nports > 1:
+        found.append(("S21 is greatest", size[:, 1], size[:, 1].argmax()))
+    return (
+        "; ".join(f"{what} at {hertz(net.f[k])} ({in_db(2 * decibels(sizes[k]))} dB)" for what, sizes, k in found) + "."
+    )
 
 
 def where(holds: Array, f: Array) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ymatrix.errors import FrequencyError, InputError, excerpt
+from ymatrix.errors import FrequencyError, InputError, excerpt, warn
 from ymatrix.network.arrays import SAME_FREQUENCY, Array
 from ymatrix.network.figures import Figure
 from ymatrix.units import describe_band, parse_value
@@ -81,4 +81,14 @@ def parse_specifications(texts: str | Iterable[str], f: Array, nports: int) -> l
     for spec in specs:
         spec.points(f)
         spec.figure.require_fit(nports)
+        if spec.figure.decibels == 10 and not spec.in_db:
+            warn(f"{excerpt(spec.text)} has no dB, so its limit is a plain ratio of powers")
+        elif (
+            spec.in_db
+            and spec.limit > 0
+            and not spec.at_least
+            and spec.figure.family == "s"
+            and len(set(spec.figure.ports)) == 1
+        ):
+            warn(f"any passive network meets {excerpt(spec.text)}; a return loss is a negative number of dB here")
     return specs

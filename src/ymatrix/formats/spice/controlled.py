@@ -55,9 +55,13 @@ class _Card:
         self.is_voltage = self.letter in "eh"
         self.width = 1 if self.letter in "fh" else 2  # words to a control
         rest = re.sub(r"(?i)^(?:vcvs|vccs|ccvs|cccs)\s+", "", rest)
-        self.form = (re.findall(r"(?i)^(poly|laplace|freq|value|table|pwl|chebyshev)(?=[\s({=])", rest) or [""])[
-            0
-        ].lower()
+        self.form = (
+            re.findall(
+                r"(?i)^(poly|laplace|freq|value|table|pwl|chebyshev|pole|foster|vcr|vccap|transformer|opamp|delay)(?=[\s({=])",
+                rest,
+            )
+            or [""]
+        )[0].lower()
         if self.form in ("laplace", "freq"):  # the '=' after the input is decoration
             rest = re.sub(r"^(\w+)\s*(?:=\s*)?(\{[^}]*\}|[vViI]\([^)]*\))\s*=?", r"\1 {\2} ", rest)
         self.fields = split_fields(re.sub(r"(?i)^value\s*(?=[{'])", "value=", rest), self.origin)
@@ -66,6 +70,13 @@ class _Card:
         words, settings = self.fields.words, self.fields.assignments
         if self.form in ("table", "pwl", "chebyshev") or settings.keys() & {"table", "tbl", "max", "min"}:
             raise self._not_linear()
+        if (
+            self.form in ("pole", "foster", "vcr", "vccap", "transformer", "opamp", "delay")
+            and len(words) > self.width + 1
+        ):
+            raise CircuitError(
+                f"{self.name} has HSPICE's {self.form.upper()} form, which ymatrix cannot model", self.origin
+            )
         known = (
             "m",
             "laplace",

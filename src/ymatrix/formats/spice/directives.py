@@ -15,7 +15,7 @@ PASSED_OVER = frozenset(
     f".{name}"
     for name in """tran op dc noise pz tf sens disto four fft print plot probe save meas measure ic
     nodeset width backanno lin net wave watch graph protect unprotect prot unprot hb pss mc wcase savebias loadbias
-    aliases endaliases stimulus stmlib text vector result preprocess endc enddata endl csparam distribution""".split()  # noqa: SIM905
+    aliases endaliases stimulus stmlib text vector result endc enddata endl csparam distribution""".split()  # noqa: SIM905
 )
 _PER = {"dec": 10.0, "oct": 2.0}
 

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from ymatrix import limits
 from ymatrix.amplifier.models import MODELS
 from ymatrix.circuit.elements import GROUND, GROUND_NAMES, VoltageSource, instantiated
+from ymatrix.circuit.variation import PARAM
 from ymatrix.errors import CircuitError, FileError, InputError, Origin, excerpt, suggestion
 from ymatrix.formats.spice import blocks, controlled, passives, sources
 from ymatrix.formats.spice.directives import PASSED_OVER
 from ymatrix.formats.spice.fields import Fields, split_fields
 from ymatrix.formats.spice.instance import Instance, require_known
 from ymatrix.formats.spice.library import Body, keyword_of, without_params_keyword
-from ymatrix.formats.spice.scope import Definition, Function, Scope
+from ymatrix.formats.spice.scope import Definition, Function, Scope, Source
 from ymatrix.formats.spice.statements import Statement
 
 _NONLINEAR = {"d": "a diode", "q": "a bipolar transistor", "j": "a JFET", "m": "a MOSFET", "z": "a MESFET or IGBT"}
@@ -23,7 +24,7 @@ _UNSUPPORTED = {
     "a": "a code model",
     "n": "a device model",
 }
-_SEEN_ELSEWHERE = (".ac", ".sp", ".step", ".temp", ".option", ".options", ".opt", ".global", ".connect")
+_SEEN_ELSEWHERE = (".ac", ".sp", ".step", ".temp", ".option", ".options", ".opt", ".global", ".connect", ".preprocess")
 
 
 def declare(scope: Scope, body: Body) -> tuple[list[Statement], list[Statement]]:
@@ -77,6 +78,8 @@ def _declare_one(scope: Scope, statement: Statement) -> None:
             if not scope.prefix:
                 scope.shared.mentioned.add(key)
             if old and (old.scope or old.given is not None):
+                if not scope.prefix:
+                    scope.shared.sources[PARAM + key] = Source(origin, fields.names[key], text)
                 continue  # the caller has the last word
             if old and old.text != text:
                 scope.shared.dialects.note(
@@ -97,11 +100,10 @@ def expand(at: Instance, elements: list[Statement], directives: list[Statement])
             at.add(
                 VoltageSource(f"{at.prefix}connect:{words[1]}:{words[2]}", at.nodes(words[1:]), origin=statement.origin)
             )
-    if at.flat.ltspice_inductors:
-        couplings = (
-            statement.text.lower().replace(",", " ").split() for statement in elements if statement.text[0] in "kK"
-        )
-        at.coupled = frozenset(at.prefix.lower() + word for words in couplings for word in words[1:])
+    couplings = (
+        statement.text.lower().replace(",", " ").split() for statement in elements if statement.text[0] in "kK"
+    )
+    at.coupled = frozenset(at.prefix.lower() + word for words in couplings for word in words[1:])
     plain = dict(passives.TYPES) if at.multiple == 1 and not at.flat.ltspice_inductors else {}
     plain |= {letter.upper(): kind for letter, kind in plain.items()}
     prefix, node, add = at.prefix, at.node, at.add
@@ -150,7 +152,9 @@ def _call(at: Instance, statement: Statement) -> None:
     body = at.body.subcircuit(called)
     if body is None and called.lower() not in MODELS:
         known = [known.name for outer in at.body.outward() for known in outer.subcircuits.values()] + list(MODELS)
-        raise CircuitError(f"there is no subcircuit {excerpt(called)}{suggestion(called, known)}", origin)
+        hint = suggestion(called, known)
+        advice = hint if "did you mean" in hint else "; if it is in another file, .include that"
+        raise CircuitError(f"there is no subcircuit {excerpt(called)}{advice}", origin)
     pins = [pin.lower() for pin in (body.heading.words if body else MODELS[called.lower()].pins)]
     if len(pins) != len(written):
         raise CircuitError(f"{name} has {len(written)} nodes, but '{called}' has {len(pins)} pins", origin)
@@ -163,12 +167,11 @@ def _call(at: Instance, statement: Statement) -> None:
         return
     enter(body, scope)
     expand(inner, *declare(scope, body))
-    own = body.heading.assignments.keys() | scope.values.keys() | {"m"}
-    for key in sorted(fields.assignments.keys() - own) if body.heading.assignments else ():
-        if (hint := suggestion(key, body.heading.names.values())).startswith("; did") and len(key) > 2:
-            scope.shared.dialects.note(
-                f"unused {key}", f"'{called}' has no parameter '{fields.names[key]}'{hint}", origin
-            )
+    # A name that nothing uses, while some default stays in force, is likely a slip.
+    defaults = [body.heading.names[key] for key in body.heading.assignments if key not in fields.assignments]
+    for key in sorted(fields.assignments.keys() - {*body.heading.assignments, *scope.values, "m"}) if defaults else ():
+        message = f"'{called}' has no parameter '{fields.names[key]}'{suggestion(key, defaults)}"
+        scope.shared.dialects.note(f"unused {called}", message, origin)
 
 
 def _pin_nodes(at: Instance, name: str, pins: list[str], written: list[str], origin: Origin) -> dict[str, str]:

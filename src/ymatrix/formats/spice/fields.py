@@ -12,14 +12,18 @@ class Fields(NamedTuple):
     words: list[str]  # before the first assignment. Brackets and commas only separate these
     assignments: dict[str, str]  # by name in lower case; a value runs up to the next name
     names: dict[str, str]  # as they were written
+    head: str = ""  # the text that the words came from
 
 
 def split_fields(text: str, origin: Origin, *, in_brackets: bool = False) -> Fields:
     """With `in_brackets`, assignments count inside round brackets too, as on a .model line."""
     words: list[str] = []
     values: list[tuple[str, list[str]]] = []
+    head: list[str] = []
     depth, touching = 0, False
     for token in _grouped(text, origin):
+        if not values and token != "=":
+            head.append(token)
         if token in "()":
             depth += 1 if token == "(" else -1
             token = " " if in_brackets else token
@@ -38,7 +42,8 @@ def split_fields(text: str, origin: Origin, *, in_brackets: bool = False) -> Fie
             words.append(words.pop() + token if touching and token[0] != "{" and words[-1][0] != "{" else token)
             touching = True
     assignments = {name.lower(): "".join(value).strip(" \t,") for name, value in values}
-    return Fields(words, assignments, {name.lower(): name for name, _ in values})
+    before = "".join(head).rstrip().removesuffix(values[0][0] if values else "")
+    return Fields(words, assignments, {name.lower(): name for name, _ in values}, before)
 
 
 def _grouped(text: str, origin: Origin) -> list[str]:

@@ -22,6 +22,7 @@ class Flat:
     ports: dict[int, tuple[CircuitPort, Origin]] = field(default_factory=dict)
     references: list[Reference] = field(default_factory=list)
     global_nodes: set[str] = field(default_factory=set)
+    ground_names: tuple[str, ...] = GROUND_NAMES
     nominal_celsius: float = 27.0
     celsius: float | None = None
 
@@ -44,7 +45,7 @@ class Instance:
             name = written.lower()
             if name in self.known_nodes:
                 node = self.known_nodes[name]
-            elif name in GROUND_NAMES:
+            elif name in self.flat.ground_names:
                 node = GROUND
             else:
                 node = name if name in self.flat.global_nodes or name.startswith("$g_") else self.prefix.lower() + name

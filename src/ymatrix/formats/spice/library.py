@@ -1,5 +1,6 @@
 """Statements sorted into subcircuits. Nothing inside one is judged until it is used."""
 
+import contextlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -52,11 +53,10 @@ class Body:
         found = []
         for statement in self.elements:
             if statement.text[0] in "xX":
-                words = re.split(
-                    r"[\s(),]+", re.sub(r"[^\s(,]*\s*=.*", "", without_params_keyword(statement.text)).strip(" ,()\t")
-                )
-                if called := self.subcircuit(words[-1]):
-                    found.append((statement, called))
+                with contextlib.suppress(FileError):
+                    words = split_fields(without_params_keyword(statement.text), statement.origin).words
+                    if words and (called := self.subcircuit(words[-1])):
+                        found.append((statement, called))
         return found
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import os
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -69,7 +70,7 @@ def list_subcircuits(path: PathLike, *, encoding: str | None = None) -> list[Sub
     found = []
     for body in sort_statements(reader.statements, file).subcircuits.values():
         try:
-            pins, defaults, names = body.heading
+            pins, defaults, names, _ = body.heading
         except FileError:
             pins, defaults, names = [], {}, {}
         found.append(
@@ -180,6 +181,9 @@ class Netlist:
             scope.definitions |= given
             elements, lines = declare(scope, self.body)
         self._read_settings(flat, outer, analyses)
+        for statement in analyses:  # LTspice needs no .param for one that it steps
+            if stepped := re.match(r"(?i)\.step\s+(?:\w+\s+)?param\s+(\w+)\s+(?:list\s+)?(\S+)", statement.text):
+                outer.definitions.setdefault(stepped[1].lower(), Definition(stepped[1], stepped[2], statement.origin))
         for key in list(scope.definitions):  # in order, so that a long chain of them needs no deep recursion
             with contextlib.suppress(FileError, CircuitError):
                 scope.parameter(key)
@@ -220,6 +224,8 @@ class Netlist:
             keyword, origin = keyword_of(statement), statement.origin
             if keyword == ".global":
                 flat.global_nodes.update(statement.text.lower().split()[1:])
+            elif statement.text.lower().split() == [".preprocess", "replaceground", "true"]:
+                flat.ground_names += ("ground",)
             elif keyword == ".temp" and (words := split_fields(statement.text.replace("=", " "), origin).words[1:]):
                 flat.celsius = scope.fixed(words[0], origin)
                 if len(words) > 1:
@@ -234,6 +240,10 @@ class Netlist:
                 flat.nominal_celsius = (
                     scope.fixed(options["tnom"], origin) if "tnom" in options else flat.nominal_celsius
                 )
+                if options.get("parhier", "").lower() == "global":
+                    scope.shared.dialects.note(
+                        "parhier", "parhier=global was passed over: local names hide global ones", origin
+                    )
                 for key in sorted(options.keys() & {"rshunt", "cshunt", "gshunt"}):
                     scope.shared.dialects.note(
                         key, f"the option {key} was passed over: no hidden parts are added", origin

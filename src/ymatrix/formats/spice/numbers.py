@@ -34,6 +34,8 @@ def literal(text: str, origin: Origin, dialects: Dialects, quantity: str = "") -
     if not letters:
         return scaled(number, 0)
     suffix = letters.lower().replace("\u03bc", "µ").replace("ω", "ohm")
+    if suffix in ("d", "e"):
+        raise FileError(f"{excerpt(text)} has a broken exponent; write it like 2e-12", origin)
     exponent = 6 if suffix.startswith("meg") else _EXPONENTS.get(suffix[0], 0)
     if not suffix.replace("µ", "", suffix[0] == "µ").isascii():
         raise FileError(f"{excerpt(text)} has an unknown scale; if that was a micro sign, write u", origin)

@@ -24,6 +24,15 @@ _VALUE_NAMES = {
 }
 _PARASITICS = {"r": (), "l": ("rser", "rpar", "cpar"), "c": ("rser", "lser", "rlshunt", "rpar", "cpar")}
 _SETTINGS = ("m", "temp", "dtemp", "tc", "tc1", "tc2", "scale", "noisy", "noise")
+_MODEL_SETTINGS = ("temp", "dtemp", "tnom", "tc1", "tc2", "tce", "dev", "lot", "kf", "af")
+_ALIASES = {
+    "t_abs": "temp",
+    "t_rel_global": "dtemp",
+    "t_measured": "tnom",
+    "tref": "tnom",
+    "tc1r": "tc1",
+    "tc2r": "tc2",
+}
 _RATINGS = ("ic", "tol", "pwr", "v", "irms", "ipk", "mfg", "pn", "type", "bv_max")  # these do not bear on the result
 
 
@@ -34,10 +43,12 @@ def two_terminal(at: Instance, statement: Statement) -> None:
     rest, silent = re.subn(r"(?i)(?<!\S)noiseless(?!\S)", " ", rest.lstrip("= "))
     fields = split_fields(rest, origin)
     settings = fields.assignments
+    if letter == "l" and "r" in settings:  # HSPICE
+        settings["rser"] = settings.pop("r")
     if settings.keys() & {"q", "flux", "hc"} or re.match(r"(?i)poly\b", rest):
-        raise CircuitError(f"{name} is not linear, so ymatrix cannot model it", origin)
+        raise CircuitError(f"{name} is not linear, so ymatrix cannot model it; for a loss, use Rser=", origin)
     require_known(name, fields, (*_VALUE_NAMES[letter], *_PARASITICS[letter], *_SETTINGS, *_RATINGS), origin)
-    value, celsius = _value_and_temperature(at, name, letter, fields, rest, origin)
+    value, celsius = _value_and_temperature(at, name, letter, fields, origin)
     if (multiple := at.multiple_for(fields, origin)) is None:
         return
     kelvin = None if celsius is None else celsius + ZERO_CELSIUS
@@ -68,29 +79,48 @@ def two_terminal(at: Instance, statement: Statement) -> None:
     for key in ("rpar", "cpar"):
         if key in extras:
             add(f".{key.title()}", key[0], nodes, extras[key])
+    if "m" in settings and multiple != at.multiple and name.lower() in at.coupled:
+        at.scope.shared.dialects.note(
+            "coupled m", f"the coupling of {name} applies to all its m copies as one; ngspice differs", origin
+        )
     if letter == "r" and isinstance(value, float) and value == 0:
         at.scope.shared.dialects.note(
             "zero", f"{name} is 0 ohms and was taken as a wire; ngspice would use 1 milliohm", origin
         )
 
 
+def _model_of(at: Instance, name: str, fields: Fields, origin: Origin) -> tuple[str, dict[str, str], bool]:
+    """The word that names a model, the model's settings, and whether its value multiplies the element's."""
+    for word in fields.words:
+        if (card := at.body.model(word)) and literal(word, origin, at.scope.shared.dialects) is None:
+            described = split_fields(card.text, card.origin, in_brackets=True)
+            kind = "".join(described.words[2:]).lower()
+            if kind not in ("r", "l", "c", "res", "cap", "ind"):
+                raise CircuitError(f"{name} uses the model '{word}', which is not that of a linear part", origin)
+            # PSpice writes tolerances after a value, as in R=1 DEV 5%.
+            settings = {
+                _ALIASES.get(key, key): re.split(r"(?i)\s(?:dev|lot)\b", text)[0]
+                for key, text in described.assignments.items()
+            }
+            own_value = {"r": ("r", "res"), "l": ("l", "ind"), "c": ("c", "cap")}[kind[0].replace("i", "l")]
+            for key in sorted(settings.keys() - {*own_value, *_MODEL_SETTINGS}):
+                at.scope.shared.dialects.note(
+                    f"model {key}", f"the model's {key.upper()}= was passed over", card.origin
+                )
+            return word, settings, len(kind) > 1
+    return "", {}, False
+
+
 def _value_and_temperature(
-    at: Instance, name: str, letter: str, fields: Fields, rest: str, origin: Origin
+    at: Instance, name: str, letter: str, fields: Fields, origin: Origin
 ) -> tuple[Value, float | None]:
-    words, settings, scope = fields.words, fields.assignments, at.scope
-    models = [word for word in words if at.body.model(word) and literal(word, origin, scope.shared.dialects) is None]
-    model: dict[str, str] = {}
-    is_multiplier = False
-    if models and (card := at.body.model(models[0])):
-        described = split_fields(card.text, card.origin, in_brackets=True)
-        model, is_multiplier = described.assignments, "".join(described.words[2:]).lower() in ("res", "cap", "ind")
-        if "".join(described.words[2:]).lower() not in ("r", "l", "c", "res", "cap", "ind"):
-            raise CircuitError(f"{name} uses the model '{models[0]}', which is not that of a linear part", origin)
+    settings, scope = fields.assignments, at.scope
+    model_name, model, is_multiplier = _model_of(at, name, fields, origin)
     # The value is all that stands before the settings, so that `2 * x` and `1,5k` are seen whole.
-    head = re.split(r"[^\s=]+\s*(?<![=!<>])=(?!=)", rest, maxsplit=1)[0] if settings else rest
-    text = " ".join(word for word in head.split() if word not in models[:1]).strip(", ")
-    label = next((key for key in _VALUE_NAMES[letter] if key in settings), "")
-    if label:
+    text = " ".join(word for word in fields.head.split() if word != model_name).strip(", ")
+    if re.match(r"[^{'(]*\s[+-][0-9.]", text):
+        raise FileError(f"{name} has more than one value: {excerpt(text)}", origin)
+    if label := next((key for key in _VALUE_NAMES[letter] if key in settings), ""):
         value = at.value(name, settings[label], origin, label, letter)
     elif text:
         value = at.value(name, text, origin, "", letter)
@@ -102,24 +132,25 @@ def _value_and_temperature(
         value = value * scope.number(model[letter], origin)
     if "scale" in settings:
         value = value * scope.number(settings["scale"], origin)
+    listed = zip(("tc1", "tc2"), split_fields(settings.get("tc", ""), origin).words, strict=False)
+    drift, celsius = _drift(at, model | dict(listed) | settings, origin)
+    return value * (float(drift) if isinstance(drift, np.floating) else drift), celsius
+
+
+def _drift(at: Instance, settings: dict[str, str], origin: Origin) -> tuple[Value, float | None]:
+    """What temperature does to the value, and the element's own temperature if it has one."""
+    scope = at.scope
     celsius = scope.fixed(settings["temp"], origin) if "temp" in settings else None
     if "dtemp" in settings:
         celsius = scope.shared.celsius + scope.fixed(settings["dtemp"], origin)
     if celsius is not None and celsius < -ZERO_CELSIUS:
-        raise FileError(f"{name} is colder than absolute zero", origin)
-    rise = (scope.shared.celsius if celsius is None else celsius) - (
-        scope.fixed(model["tnom"], origin) if "tnom" in model else at.flat.nominal_celsius
+        raise FileError("this temperature is below absolute zero", origin)
+    nominal = scope.fixed(settings["tnom"], origin) if "tnom" in settings else at.flat.nominal_celsius
+    rise = (scope.shared.celsius if celsius is None else celsius) - nominal
+    first, second, percent = (
+        scope.number(settings[key], origin) if rise and key in settings else 0.0 for key in ("tc1", "tc2", "tce")
     )
-    slopes = (
-        model | dict(zip(("tc1", "tc2"), split_fields(settings.get("tc", ""), origin).words, strict=False)) | settings
-    )
-    if rise and slopes.keys() & {"tc1", "tc2"}:
-        value = value * (
-            1
-            + rise
-            * (scope.number(slopes.get("tc1", "0"), origin) + rise * scope.number(slopes.get("tc2", "0"), origin))
-        )
-    return value, celsius
+    return (np.power(1.01, percent * rise) if "tce" in settings else 1 + rise * (first + rise * second)), celsius
 
 
 def coupling(at: Instance, statement: Statement) -> None:

@@ -5,8 +5,10 @@ import re
 from collections.abc import Iterable, Mapping
 
 from ymatrix.circuit.circuit import Circuit
-from ymatrix.errors import FileError, InputError, Origin
+from ymatrix.circuit.variation import PARAM
+from ymatrix.errors import FileError, InputError, Origin, excerpt, warn
 from ymatrix.formats.files import PathLike, as_path, read_bytes, relative_to, replacing
+from ymatrix.formats.networks import require_netlist_name
 from ymatrix.formats.spice.netlist import Netlist
 from ymatrix.formats.spice.scope import Source
 from ymatrix.formats.spice.statements import without_comment
@@ -24,10 +26,18 @@ def spice_number(value: float, digits: int = _DIGITS) -> str:
 
 def write_values(circuit: Circuit, values: Mapping[str, float], path: PathLike) -> None:
     """Write the netlist that `circuit` was read from, with these values in it. Comments and layout stay."""
-    target, netlist = as_path(path), _netlist_of(circuit)
+    target, netlist, known = as_path(path), _netlist_of(circuit), circuit._variables()
+    require_netlist_name(target)
     as_read, edits = netlist.expand({}).values, []
+    for name, value in netlist.given.items():  # the new file must hold what the values were found with
+        if netlist.source_of(PARAM + name.lower(), None) is None:
+            warn(f"the netlist does not set '{name}' itself, so the new one needs the same value given again")
+        elif all(known.keys[known.find(other)] != PARAM + name.lower() for other in values):
+            values = {**values, PARAM + name: value}
     for name, source in locate_values(circuit, values).items():
         scale = source.value / as_read[name] if source.value and as_read[name] else 1
+        if re.search(r"(?<![\w.])[^\W\d]", source.text):
+            warn(f"{name} was {excerpt(source.text)}, and is now a plain number", source.origin)
         edits.append((source, spice_number(values[name] * scale)))
     if os.path.realpath(os.path.dirname(target)) != os.path.realpath(os.path.dirname(netlist.file or "")):
         for origin, written, found in netlist.references:

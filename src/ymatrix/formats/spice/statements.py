@@ -11,7 +11,7 @@ from ymatrix.formats.files import read_text
 
 _SKIPPED_BLOCKS = {".control": ".endc", ".data": ".enddata"}
 _INCLUDES = (".include", ".inc", ".incl", ".lib", ".library")
-_COMMENT_OR_QUOTE = re.compile(r""""[^"]*"|'[^']*'|(;|//|(?<!\S)\$(?![gGnNdD]_))""")
+_COMMENT_OR_QUOTE = re.compile(r""""[^"]*"|'[^']*'|(;|//|(?<!\S)\$(?![gGnNdD]_|[0-9]+\s|G[A-Z]+\s))""")
 _LIKE_AN_ELEMENT = (
     r"(?i)(?:[rlc]\S*(?: \S+){2}|[efgh]\S*(?: \S+){3,4}|k\S*(?: l\S+){2}) (?:[-+.]*[0-9]\S*|\{.*\})$"
     r"|[vi]\S*(?: \S+){2,6} (?:ac|portnum) [0-9]|p\S* \S+ \S+ port ?="
@@ -124,6 +124,8 @@ class Reader:
                 section = ""
             elif section != wanted:
                 continue
+            elif keyword == ".end" and k + 1 < len(statements) and statements[k + 1].text[:7].lower() == ".subckt":
+                continue  # a library that was joined from several files
             elif keyword == ".alter" or (keyword == ".end" and len(self._open) == 1):
                 if k + 1 < len(statements):
                     warn(

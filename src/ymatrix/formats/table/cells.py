@@ -17,6 +17,8 @@ _SIZE = rf"{DECIMAL}(?:[eE][+-]?[0-9]+)?"
 _IMAGINARY = rf"(?:[ji]\*?({_SIZE})|({_SIZE})?\*?[ji])"
 _RECTANGULAR = rf"([+-]?{_SIZE}(?![0-9.]*\*?[ji]))?(?:((?(1)[+-]|[+-]?))(-?)(?:[ji]([+-]{_SIZE})|{_IMAGINARY}))?(.*)"
 _POLAR = rf"([+-]?{_SIZE})([^0-9∠∡/@<]*){ANGLE}_?([+-]?{_SIZE})(°|º|deg(?:rees)?|rad)?(.*)"
+_LONGEST = 100
+_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _GAPS = ("", "-", "--", "---", "—", "n/a", "na", "nan", "n.a.")
 _PREFIXES = {
     "": 1,
@@ -53,7 +55,7 @@ def parse_unit(word: str) -> Unit | None:
     lower = word.lower()
     if lower in FREQUENCY_UNITS or lower in ("mc", "mc/s"):
         return Unit("Hz", FREQUENCY_UNITS.get(lower, 1e6))
-    if lower in ("°", "º", "deg", "degs", "degree", "degrees", "rad", "radians"):
+    if lower in ("°", "º", "deg", "degs", "degree", "degrees", "grad", "rad", "radians"):
         return Unit("°", math.degrees(1) if lower.startswith("rad") else 1)
     if lower == "db":
         return Unit("dB")
@@ -79,7 +81,7 @@ class CellReader:
     """Knows the table's decimal mark. `1,000` alone could be either one or a thousand, so all cells have a say."""
 
     def __init__(self, cells: Iterable[Cell]) -> None:
-        text = " ".join(cell for cell in cells if isinstance(cell, str))
+        text = " ".join(cell for cell in cells if isinstance(cell, str) and len(cell) <= _LONGEST)
         self._marks = {
             mark
             for mark in ".,"
@@ -90,22 +92,25 @@ class CellReader:
         }
         self._warned = False
 
-    def read(self, cell: Cell, origin: Origin) -> Reading:
+    def read(self, cell: Cell, origin: Origin, in_db: bool = False) -> Reading:
         if not isinstance(cell, str):
             return Reading(cell, isinstance(cell, complex), None)
         text = cell
-        if "," in text or "," in self._marks:
+        if len(text) <= _LONGEST and ("," in text or "," in self._marks):
             text = re.sub(r"[0-9]*(?:[.,][0-9]+)+", lambda number: self._plain(number[0], origin), text)
         try:
             if "_" not in text:
                 return Reading(float(text), False, None)
         except ValueError:
             pass
-        if re.fullmatch(r"\([0-9.eE+\s-]*\)", text):
-            raise FileError(f"the brackets in {excerpt(cell)} may mean a negative number; write it without", origin)
+        if len(text) > _LONGEST:
+            raise FileError(f"{excerpt(cell)} is not a number", origin)
+        text = re.sub(r"\s?[x×*·]\s?10\^?([+-]?[0-9]+)", r"e\1", text.translate(_SUPERSCRIPTS))
+        if re.search("[()]", text := re.sub(r"^\(([^()]*[ji∠][^()]*)\)", r"\1", text)):
+            raise FileError(f"the brackets in {excerpt(cell)} may mean a sign or a footnote; write it without", origin)
         if re.search(r"[0-9.]\s+[0-9.]", text) and not re.match(r"[+-]?[0-9]{1,3}( [0-9]{3})+(?![0-9])", text):
             raise FileError(f"{excerpt(cell)} holds more than one number", origin)
-        text = re.sub(r"[\s()]", "", text).replace("J", "j")
+        text = re.sub(r"\s", "", text).replace("J", "j")
         polar, rectangular = re.fullmatch(_POLAR, text), re.fullmatch(_RECTANGULAR, text)
         value: complex
         if polar:
@@ -113,8 +118,10 @@ class CellReader:
             angle = float(polar[3]) if polar[4] == "rad" else math.radians(float(polar[3]))
             if not math.isfinite(angle):
                 raise FileError(f"{excerpt(cell)} is too large", origin)
-            if unit.lower() == "db":
+            if unit.lower() == "db" or in_db:
                 size, unit = 10 ** min(size / 20, 300), ""
+            elif size < 0:
+                raise FileError(f"{excerpt(cell)} has a negative magnitude; if it is in dB, say so", origin)
             value = size * cmath.exp(1j * angle)
         elif rectangular and (rectangular[1] or rectangular[2] is not None):
             real, sign, second_sign, *sizes, unit = rectangular.groups()
@@ -125,8 +132,8 @@ class CellReader:
                 )
         else:
             raise FileError(f"{excerpt(cell)} is not a number", origin)
-        if unit in ("k", "M", "G"):
-            return Reading(value * {"k": 1e3, "M": 1e6, "G": 1e9}[unit], is_complex, None)
+        if unit in ("k", "M", "G") and not is_complex:  # the heading says of what
+            return Reading(value, False, Unit("", {"k": 1e3, "M": 1e6, "G": 1e9}[unit]))
         if unit and not parse_unit(unit):
             raise FileError(f"{excerpt(cell)} is not a number with a known unit", origin)
         return Reading(value, is_complex, parse_unit(unit) if unit else None)

@@ -1,9 +1,10 @@
 """What a column's heading says: which parameter, which half of it, and in what unit."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
-from ymatrix.formats.table.cells import Unit, parse_unit
+from ymatrix.formats.table.cells import Cell, Unit, parse_unit, starts_with_number
 from ymatrix.network.ports import TERMINALS
 
 _PLACES = {"i": (1, 1), "r": (1, 2), "f": (2, 1), "o": (2, 2)}
@@ -18,14 +19,14 @@ _LETTERS = {
     "φ": ("", "angle"),
 }
 _PARTS = {
-    "re": "re|real|g|conductance",
+    "re": "re|real|realteil|g|conductance",
     "im": "im|imag|imaginary|j|jb|b|susceptance",
-    "size": "mag|magn|magnitude|abs|lin|linmag|modulus|mod",
+    "size": "mag|magn|magnitude|abs|lin|linmag|modulus|module|mod|betrag|amplitude",
     "db": "db|logmag",
-    "angle": "ang|angle|arg|phase|ph|φ|∠",
+    "angle": "ang|angle|arg|phase|winkel|ph|φ|∠",
 }
 _NAMES = {
-    "f": r"f|fre?q\w*|stimulus",
+    "f": r"f|fr[eé]?q\w*|stimulus",
     "nfmin": r"n?f_?(min|opt|o)(_?db)?",
     "rn": r"r_?n",
     "gamma": r"(gamma|γ|g|gam)_?(s_?)?(opt|on|o)",
@@ -34,7 +35,7 @@ TEXT_COLUMNS = r"waves|common|interpolation|port[0-9]{1,4}"
 _FILLER = (
     "input|output|forward|reverse|transfer|feedback|admittance|transadmittance|impedance|capacitance|current|voltage|gain|"
     "ratio|small|signal|short|open|circuit|typ|typical|value|values|part|of|in|log|u|parameter|symbol|units?|trc[0-9]*|"
-    "ch[0-9]*|tr[0-9]+|trace|test|[-:=*]|noise|figure|minimum|optimum|resistance|normali[sz]ed"
+    "ch[0-9]*|tr[0-9]+|trace|test|[-—:=*!#%]|v[0-9]|noise|figure|minimum|optimum|resistance|normali[sz]ed"
 )
 _MULTIPLIER = r"(?:[x×*·]\s?|(?<![0-9a-z]))(?:10\s?(?:\^|\*\*|(?=-))\(?([+-]?[0-9]{1,2})\)?|1e([+-]?[0-9]{1,2}))"
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉θϕΦΘ", "-01234567890123456789φφφφ")
@@ -56,6 +57,15 @@ class Label(NamedTuple):
         return self.role not in ("", "f")
 
 
+def role_of(cell: Cell) -> str:
+    """What a cell names, if it is a heading and not a sentence that mentions one."""
+    if not isinstance(cell, str) or not cell or len(cell) > 80 or "=" in cell or starts_with_number(cell):
+        return ""
+    label = parse_label(cell)
+    return label.role if len(label.strange) <= 2 else ""
+
+
+@lru_cache(4096)
 def parse_label(text: str, previous: Label | None = None) -> Label:
     """A heading with no name of its own, such as `angle`, continues the one before it."""
     plain = re.sub(
@@ -64,17 +74,24 @@ def parse_label(text: str, previous: Label | None = None) -> Label:
         text[:300].translate(_SUPERSCRIPTS),
     )
     plain = re.sub(r"(?i)\b(?:phi|theta)_?(?=[irfo12])|φ[ _](?=[irfo][ebcsgd]\b)", "φ", plain)
-    plain = re.sub(r"(?i)\b(re|im|mag|ang|db|abs|arg)(?=[syzh][0-9]{2}\b)", r"\1 ", plain)
+    plain = re.sub(r"(?i)\b(re|im|mag|ang|db|abs|arg)(?=[syzh][0-9]{2}\b|trc)", r"\1 ", plain)
+    plain = re.sub(r"(?i)\b[uµμ]V/V", " x10^-6 ", re.sub(r"\((?:[Nn]ote )?[1-9]\)", " ", plain))
     factor = 1.0
     if multiplier := re.search(_MULTIPLIER, plain, re.IGNORECASE):
         factor, plain = 10.0 ** int(multiplier[1] or multiplier[2]), plain.replace(multiplier[0], " ")
     normalized = re.search(r"(?i)/\s?(50|z[0o])\b", plain)
-    words = _words(plain.replace(normalized[0], " normalized ") if normalized else plain)
+    if normalized:  # to 50 ohms, or to the table's reference
+        plain = plain.replace(normalized[0], " ohm " if normalized[1] == "50" else " normalized ")
+        factor *= 50 if normalized[1] == "50" else 1
+    if whole := re.search(r"(?i)\b(?:mag\w*|(db)) ?[/,∠] ?(?:ang\w*|deg\w*|phase)", plain):  # both halves in one cell
+        plain = plain.replace(whole[0], " dB " if whole[1] else " ")
+    words = _words(plain)
     label = Label(text, "")
-    for k, word in sorted(enumerate(words), key=lambda item: item[1].lower() == "f"):  # F may be farads
+    for word in sorted(words, key=lambda word: word.lower() == "f"):  # F may be farads
         if named := _named(text, word):
-            label, words = named, words[:k] + words[k + 1 :]
-            factor *= -1 if k and words[k - 1] == "-" and re.search(rf"(?<!\w\s)-\s?\|?{re.escape(word)}", plain) else 1
+            label = named
+            factor *= -1 if re.search(rf"(?:^|\()-\s?\|?{re.escape(word)}", plain) else 1
+            words = [other for other in words if other.lower() != word.lower()]  # as in "S11" over "|S11|"
             break
     else:
         if (
@@ -104,7 +121,7 @@ def _words(text: str) -> list[str]:
         else:  # S11_re, freq_MHz, y_fe_mag
             pieces = [piece for piece in word.split("_") if piece]
             spans = [(i, j) for i in range(len(pieces)) for j in range(min(len(pieces), i + 3), i, -1)]
-            i, j = next(((i, j) for i, j in spans if _named("", "_".join(pieces[i:j]))), (0, len(pieces)))
+            i, j = next(((i, j) for i, j in spans if _named("", "_".join(pieces[i:j]))), (0, 1))
             words += [*pieces[:i], "_".join(pieces[i:j]), *pieces[j:]]
     return words
 
@@ -120,7 +137,7 @@ def _named(text: str, word: str) -> Label | None:
     entry = re.fullmatch(
         r"(abcd|[syzhtgbcrxφ])_?(?:([1-9])([1-9])|([0-9]{1,4})_([0-9]{1,4})|([irfo]))_?([ebcsgd])?(s)?", lower
     )
-    if not entry or lower in ("rf", "so", "to", "xi") or (entry[8] and entry[1] != "c"):
+    if not entry or lower in ("rf", "so", "to", "xi") or (entry[8] and entry[1] not in "cygb"):
         return None
     numbers = [int(number) for number in entry.groups()[1:5] if number]
     row, column = numbers or _PLACES[entry[6]]
@@ -145,7 +162,7 @@ def _qualified(label: Label, words: list[str]) -> Label:
             strange += [word] * (unit not in (None, found))
             unit = found
         elif named := _part_of(word):
-            strange += [word] * (stated not in ("", named))
+            strange += [word] * (stated not in ("", named) and (stated, named) != ("size", "db"))
             stated = named
         elif not re.fullmatch(_FILLER, word.lower()):
             strange.append(word)

@@ -14,9 +14,11 @@ from ymatrix.formats.assembly import (
     make_noise,
     snapped,
 )
-from ymatrix.formats.table.cells import CellReader, Unit, is_gap, parse_unit
+from ymatrix.formats.table.cells import CellReader, Unit, is_gap
+from ymatrix.formats.table.grid import Row
 from ymatrix.formats.table.labels import TEXT_COLUMNS, Label
-from ymatrix.formats.table.layout import Row, Section
+from ymatrix.formats.table.layout import Section
+from ymatrix.formats.table.notes import unit_in
 from ymatrix.formats.table.writer import unguarded
 from ymatrix.network import parameters
 from ymatrix.network.arrays import Array, polar
@@ -36,6 +38,11 @@ class Piece(NamedTuple):
     section: Section
     rows: list[Row]
     common: str
+    z0: float
+
+    @property
+    def entries(self) -> set[tuple[str, int, int]]:
+        return {label.key for label in self.section.labels if label.role == "entry"}
 
 
 class Assembly:
@@ -44,13 +51,23 @@ class Assembly:
     def __init__(self, pieces: list[Piece], cells: CellReader, file: str | None) -> None:
         self.file, self.cells, self.common = file, cells, pieces[0].common
         self.notes, self.heading = pieces[0].section.notes, pieces[0].section.heading.origin(file)
-        self.lines = np.array([row.lines[0] for piece in pieces for row in piece.rows])
+        self.z0, starts, lines = pieces[0].z0, [], []
+        for before, piece in zip([None, *pieces], pieces, strict=False):
+            # A second block may hold the other parameters at the same frequencies.
+            is_beside = (
+                before and piece.entries and not piece.entries & before.entries and len(piece.rows) == len(before.rows)
+            )
+            lines += [] if is_beside else [row.lines[0] for row in piece.rows]
+            starts.append(len(lines) - len(piece.rows))
+        self.lines = np.array(lines)
+        self.with_unit: set[Any] = set()
+        if scaled := re.search(r"(?i)\b(?:values|all)\b.{0,20}[x×] ?10 ?[-^⁻]|magnitudes? (?:are )?in db", self.notes):
+            raise FileError(f"the text says {excerpt(scaled[0])}; put that in the heading of each column", self.heading)
         self.parts: dict[Any, dict[str, Array]] = defaultdict(dict)
         self.labels: dict[Any, Label] = {}
         self.texts: dict[str, str] = {}
         self.written_complex: set[Any] = set()
-        start = 0
-        for piece in pieces:
+        for piece, start in zip(pieces, starts, strict=True):
             seen = set()
             for k, label in enumerate(piece.section.labels):
                 key = label.key if label.role in ("entry", "ref") else label.role
@@ -64,8 +81,12 @@ class Assembly:
                     seen.add((key, label.part))
                     self.labels.setdefault(key, label)
                     values = self.parts[key].setdefault(label.part, np.full(len(self.lines), np.nan, complex))
-                    values[start : start + len(piece.rows)] = self._column(piece, k, label, key)
-            start += len(piece.rows)
+                    place, column = values[start : start + len(piece.rows)], self._column(piece, k, label, key)
+                    if not (np.isnan(place) | (place == column)).all():
+                        raise FileError(
+                            "the frequencies differ from those of the block above", piece.section.heading.origin(file)
+                        )
+                    place[:] = column
         self.f = snapped(self._whole("f").real)
         self._require(~np.isnan(self.f), "this row has no frequency")
 
@@ -106,17 +127,19 @@ class Assembly:
 
     def _column(self, piece: Piece, k: int, label: Label, key: Any) -> list[complex]:
         wanted = _quantity_of(label)
-        fallback = label.unit or _unit_in(piece.section.notes, wanted)
+        fallback = label.unit or unit_in(piece.section.notes, wanted)
         values: list[complex] = []
         for row in piece.rows:
             if k >= len(row.cells) or is_gap(row.cells[k]):
                 values.append(cmath.nan)
                 continue
             origin = row.origin(self.file, k)
-            value, is_complex, unit = self.cells.read(row.cells[k], origin)
-            unit = unit or fallback
+            value, is_complex, unit = self.cells.read(row.cells[k], origin, label.part == "db")
+            unit = Unit(unit.quantity or wanted, unit.scale) if unit else fallback
+            if unit:
+                self.with_unit.add(key)
             if is_complex:
-                if label.part not in ("", "size") or label.role in ("f", "nfmin", "rn"):
+                if label.part not in ("", "size", "db") or label.role in ("f", "nfmin", "rn"):
                     raise FileError(
                         f"{excerpt(label.text)} must be a real number, not {excerpt(str(row.cells[k]))}", origin
                     )
@@ -144,6 +167,8 @@ class Assembly:
                 )
             farads = parts["capacitance"].real  # feedback capacitance is listed with either sign, and always means this
             parts["im"] = 2 * np.pi * self.f * (-abs(farads) if key[1:] == (1, 2) else farads)
+        if "db" in parts and key in self.written_complex and "angle" not in parts:
+            return parts["db"]  # each cell held both halves
         if "db" in parts and "size" not in parts:
             if _quantity_of(self.labels[key]._replace(part="")):
                 raise FileError(f"{name} in dB has no unit to refer to", self.heading)
@@ -154,6 +179,8 @@ class Assembly:
             if first in parts and second in parts:
                 a, b = parts[first].real, parts[second].real
                 self._require(np.isnan(a) == np.isnan(b), f"{name} has only one of its two halves in this row")
+                if first == "size" and self.labels[key].factor > 0:
+                    self._require(~(a < 0), f"{name} has a negative magnitude; if it is in dB, say so in the heading")
                 self.written_complex.add(key)
                 return a + 1j * b if first == "re" else polar(a, b)
         for whole in ("", "normalized", *["size"] * (key in self.written_complex)):
@@ -173,10 +200,7 @@ class Assembly:
         warn(f"{message}, where other columns are complex; its imaginary part was taken as zero", self.heading)
 
     def _references(self, n: int, listed: Array) -> Array:
-        stated = re.search(
-            r"(?i)\b(?:z_?[0o]|reference(?: impedance)?)\s?[=:]?\s?([0-9]{1,9}(?:[.,][0-9]{1,9})?)", self.notes
-        )
-        z0 = np.full((len(self.f), n), float(stated[1].replace(",", ".")) if stated else 50, complex)
+        z0 = np.full((len(self.f), n), self.z0, complex)
         for key, label in self.labels.items():
             if label.role == "ref" and key[1] <= n:
                 z0[:, slice(None) if key[1] == 0 else slice(key[1] - 1, key[1])] = self._whole(key)[:, None]
@@ -204,12 +228,14 @@ class Assembly:
         if "gamma" not in self.written_complex and gamma[known].any():
             raise FileError(f"{excerpt(self.labels['gamma'].text)} has no angle beside it", self.heading)
         label = self.labels["rn"]
-        if label.part == "normalized":
-            rn = rn * z0
-        elif label.unit is None and rn.real[known].max() < 2:
+        is_normalized = label.part == "normalized"
+        is_stated = "rn" in self.with_unit or re.search("/|normali", label.text)
+        seems_normalized = rn.real[known].max() < 2 or bool(re.search(r"(?i)\br_?n\b.*normali", self.notes))
+        if not is_stated and seems_normalized != is_normalized:  # its letter case and its size disagree
             raise FileError(
                 f"{excerpt(label.text)} may be in ohms or normalised; head it 'Rn (ohm)' or 'Rn/50'", self.heading
             )
+        rn = rn * z0 if is_normalized else rn
         return make_noise(
             self.f[known], nfmin.real[known], gamma[known], rn.real[known], z0, self.lines[known], self.file
         )
@@ -232,12 +258,3 @@ def _quantity_of(label: Label) -> str:
         return {"f": "Hz", "nfmin": "dB", "rn": "Ω", "ref": "Ω", "gamma": ""}[label.role]
     kind, i, j = label.key
     return UNIT_NAMES[int(parameters.entry_units(kind, 2)[min(i, 2) - 1, min(j, 2) - 1])]
-
-
-def _unit_in(notes: str, quantity: str) -> Unit | None:
-    """The unit that a title such as 'All admittances in mS' states."""
-    words = re.findall(r"(?:\bin |[(\[])(\w{2,10})\b", notes)
-    units = {
-        unit for unit in map(parse_unit, words) if unit and unit.quantity == quantity and quantity in ("S", "Hz", "F")
-    }
-    return units.pop() if len(units) == 1 else None

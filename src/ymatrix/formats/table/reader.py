@@ -1,8 +1,10 @@
 """Sorting a table's rows by bias point, and reading the one that is asked for."""
 
+import contextlib
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,12 +17,14 @@ from ymatrix.formats.assembly import (
     select,
 )
 from ymatrix.formats.table.cells import Cell, CellReader, Unit, is_gap, starts_with_number
+from ymatrix.formats.table.grid import Grid, Row, split_text
 from ymatrix.formats.table.labels import TEXT_COLUMNS
-from ymatrix.formats.table.layout import Grid, Row, Section, sections, split_text
+from ymatrix.formats.table.layout import Section, sections
+from ymatrix.formats.table.notes import BIAS_NAME, REFERENCE
 from ymatrix.formats.table.quantities import Assembly, Piece
 from ymatrix.network.network import Network
 
-_BIAS_NAME = r"(?i)[viu]_?[a-z]{0,3}[0-9]?|bias.*|temp.*|t_?[ajc]?|t_?amb|part|device|type|model"
+_BIAS_NAME = rf"(?i)(?!t[a-z]{{2}}){BIAS_NAME}|bias.*|temp.*|t_?amb|part|device|type|model"
 
 
 def network_from_text(text: str, file: str | None, where: Where) -> Network:
@@ -44,8 +48,8 @@ def _network(grids: Mapping[str, Grid], file: str | None, where: Where) -> Netwo
     found = {name: each for name, grid in grids.items() if (each := sections(grid, file))}
     if not found:
         raise FileError(
-            "no table was found: it needs a frequency column, and columns named like y11, yie, gfs or S21 "
-            "(or the same as rows), with numbers under them",
+            "no table of network parameters was found: that takes frequencies, and numbers under (or beside) "
+            "names such as y11, yie, gfs or S21",
             Origin(file),
         )
     groups: dict[Conditions, list[Piece]] = defaultdict(list)
@@ -58,17 +62,34 @@ def _network(grids: Mapping[str, Grid], file: str | None, where: Where) -> Netwo
         if starts_with_number(cell)
     )
     for name, each in found.items():
-        commons = dict.fromkeys(label.common for section in each for label in section.labels if label.common)
+        sheet = {"sheet": Setting(name)} if len(found) > 1 else {}
+        commons = list(dict.fromkeys(label.common for section in each for label in section.labels if label.common))
         for section in each:
             _require_shape(section, grids[name].by_spaces, file)
             own = [common for common in commons if any(label.common == common for label in section.labels)]
             for conditions, rows in _by_bias(section, cells, file, where).items():
-                for common in own or list(commons) or [""]:
-                    extra = [("sheet", Setting(name))] * (len(found) > 1) + [("common", Setting(common))] * (
-                        len(commons) > 1
-                    )
-                    groups[*extra, *conditions].append(Piece(section, rows, common))
-    return Assembly(select(groups, where, Origin(file)), cells, file).network()
+                bias = sheet | dict(conditions)
+                for common in own or commons or [str(bias.get("common", ""))]:
+                    piece = Piece(section, rows, common, float(bias.get(REFERENCE, Setting(50)).value))
+                    groups[tuple((bias | {"common": Setting(common)}).items())].append(piece)
+    apart = {key: run for conditions, pieces in groups.items() for key, run in _runs(conditions, pieces, cells).items()}
+    return Assembly(select(apart, where, Origin(file)), cells, file).network()
+
+
+def _runs(conditions: Conditions, pieces: list[Piece], cells: CellReader) -> dict[Conditions, list[Piece]]:
+    """Where the same parameters start again from a lower frequency, they are another set of data."""
+
+    def hertz(piece: Piece, row: Row) -> float:
+        value, _, unit = cells.read(row.cell(piece.section.f_column) or 0.0, row.origin(None))
+        return value.real * (unit or piece.section.labels[piece.section.f_column].unit or Unit("")).scale
+
+    runs = [pieces[:1]]
+    for before, piece in pairwise(pieces):
+        with contextlib.suppress(FileError):  # a bad cell is reported when it is read in earnest
+            if piece.entries & before.entries and hertz(piece, piece.rows[0]) <= hertz(before, before.rows[-1]):
+                runs.append([])
+        runs[-1].append(piece)
+    return {(*conditions, *[("block", Setting(float(k)))] * (len(runs) > 1)): run for k, run in enumerate(runs, 1)}
 
 
 def _require_shape(section: Section, by_spaces: bool, file: str | None) -> None:
@@ -98,14 +119,22 @@ def _require_shape(section: Section, by_spaces: bool, file: str | None) -> None:
 
 def _by_bias(section: Section, cells: CellReader, file: str | None, where: Where) -> dict[Conditions, list[Row]]:
     first_data = next(k for k, label in enumerate(section.labels) if label.is_data)
-    f_column = next(k for k, label in enumerate(section.labels) if label.role == "f")
-    frequencies = [row.cells[f_column : f_column + 1] for row, _ in section.rows]
-    repeats = len(set(map(tuple, frequencies))) < len(frequencies)
+    repeats = len({row.cell(section.f_column) for row, _ in section.rows}) < len(section.rows)
     asked, columns = {str(name).lower() for name in where or ()}, {}
     for k, label in enumerate(section.labels):
-        name = re.split(r"\s*[(\[]|\s+\S?[VA]$", label.text)[0]
-        is_bias = name.lower() in asked or re.fullmatch(_BIAS_NAME, name) or (repeats and k < first_data)
-        if name and is_bias and not label.role and not re.fullmatch(TEXT_COLUMNS, name):
+        name = re.split(r"\s*[(\[/]|\s+\S?[VA]$", label.text)[0]
+        if not name or label.role or re.fullmatch(TEXT_COLUMNS, name) or name == REFERENCE:
+            continue
+        values = [row.cell(k) for row, _ in section.rows]
+        is_named = (
+            name.lower() in asked
+            or re.fullmatch(_BIAS_NAME, name)
+            or (label.unit and label.unit.quantity in ("V", "A"))
+        )
+        # A column that only numbers the rows, or that spells the bias out, is none.
+        if (is_named or (repeats and k < first_data and len(set(values)) < len(values))) and not any(
+            "=" in str(value) for value in values
+        ):
             columns[k] = name
     groups: dict[Conditions, list[Row]] = defaultdict(list)
     current: dict[str, Setting] = {}

@@ -1,6 +1,7 @@
 """Excel workbooks, through openpyxl."""
 
 import io
+import re
 import warnings
 import zipfile
 from typing import Any, BinaryIO
@@ -19,9 +20,16 @@ def read_sheets(data: bytes, file: str) -> dict[str, list[list[Any]]]:
     sheets: dict[str, list[list[Any]]] = {}
     cells = 0
     try:
-        limits.SHEET_BYTES.check(
-            sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()), Origin(file)
-        )
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        limits.SHEET_BYTES.check(sum(member.file_size for member in archive.infolist()), Origin(file))
+        if any(
+            re.search(rb"</f>(?:<v ?/>|<v></v>)?</c>", re.sub(rb'<c [^>]*t="str".*?</c>', b"", archive.read(name)))
+            for name in archive.namelist()
+            if name.startswith("xl/worksheets/")
+        ):
+            raise FileError(
+                "some formulas have no stored value; open the workbook in a spreadsheet and save it", Origin(file)
+            )
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
                 sheet.reset_dimensions()  # the stated size is often wrong

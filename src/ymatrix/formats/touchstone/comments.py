@@ -40,7 +40,7 @@ def port_impedances(comments: list[tuple[int, str]], lines: Array, nports: int, 
     found: list[tuple[int, list[float]]] = []
     continuing = False
     for line, comment in comments:
-        label = re.match(r"\s*port impedance", comment, re.IGNORECASE) if line > lines[0] else None
+        label = re.match(r"\s*port impedance\s?[:=]?", comment, re.IGNORECASE) if line > lines[0] else None
         if label or continuing:
             try:
                 numbers = list(

@@ -39,7 +39,7 @@ def parse_options(text: str, origin: Origin) -> Options:
             entry = {"unit": FREQUENCY_UNITS[word]}
         elif word in KINDS + FORMS:
             entry = {"kind" if word in KINDS else "form": word}
-        elif word in ("ohm", "ohms", ""):
+        elif word in ("ohm", "ohms", "ω", ""):
             continue
         else:
             raise FileError(
@@ -53,7 +53,7 @@ def parse_options(text: str, origin: Origin) -> Options:
 
 def _resistance(word: str, origin: Origin) -> complex:
     try:
-        value = complex(word.rstrip(",").removesuffix("ohm").replace(",", "."))
+        value = complex(re.sub("ohms?$|ω$", "", word.rstrip(",")).replace(",", "."))
     except ValueError:
         raise FileError(f"{excerpt(word)} is not a reference resistance", origin) from None
     if not (1e-100 < value.real < 1e100 and abs(value.imag) < 1e100):

@@ -22,6 +22,11 @@ _NOISE_COLUMNS = 5
 
 def parse_touchstone(text: str, file: str | None, normalized: bool = True) -> Network:
     rows, others = scan(text, file)
+    if "Port Impedance" in text and (inline := re.search(r"(?m)^[-+.0-9eE \t]*[0-9][ \t]*![^\n]*Port Impedance", text)):
+        raise FileError(
+            "a Port Impedance comment must be on a line of its own",
+            Origin(file, text.count("\n", 0, inline.start()) + 1),
+        )
     header = Header(file)
     for line, other in others:
         header.take(line, other)

@@ -29,6 +29,8 @@ def touchstone_pieces(
     kind = choose(
         "a Touchstone file's kind", kind or (named[1] if named else net.kind if net.kind in KINDS else "s"), KINDS
     )
+    if named and named[1] not in ("s", kind):  # .sNp is the custom for every kind
+        raise FileError(f"the name says {named[1].upper()} parameters, not {kind.upper()}", Origin(path))
     form, matrices = choose("form", form, FORMS), net.to(kind)
     references, is_mixed = _references(net, kind, path)
     needs_2 = is_mixed or (references != references[0]).any() or (noise is not None and noise.f[0] > net.f[-1])

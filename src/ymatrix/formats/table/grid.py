@@ -1,0 +1,105 @@
+"""Text to a grid of cells."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+from ymatrix import limits
+from ymatrix.errors import FileError, Origin
+from ymatrix.formats.table.cells import ANGLE, Cell, parse_unit, starts_with_number
+from ymatrix.formats.table.labels import parse_label, role_of
+
+_SAMPLE_LINES = 400
+
+
+class Row(NamedTuple):
+    cells: list[Cell]
+    lines: Sequence[int]  # one for the whole row, or, where frequencies run across, one for each cell
+
+    def origin(self, file: str | None, column: int = 0) -> Origin:
+        return Origin(file, self.lines[min(column, len(self.lines) - 1)])
+
+    def cell(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def text(self) -> str:
+        return " ".join(str(cell) for cell in self.cells[:100] if cell != "")
+
+    @property
+    def has_numbers(self) -> bool:
+        return any(map(starts_with_number, self.cells))
+
+
+class Grid(NamedTuple):
+    rows: list[Row]
+    by_spaces: bool = False  # then an empty cell leaves no trace
+
+
+def split_text(text: str, file: str | None) -> Grid:
+    """Cut at whichever delimiter gives the most parameter names."""
+    limits.TABLE_CELLS.check(sum(map(text.count, ",;\t\n")) + text.count(" ") / 8, Origin(file))
+    sample = "\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
+    delimiter = max(
+        (mark for mark in "\t;,| " if mark in sample + " "), key=lambda mark: _score(_split(sample, mark, file))
+    )
+    return Grid(_split(text, delimiter, file), delimiter == " ")
+
+
+def _score(rows: list[Row]) -> int:
+    """How many names stand side by side above numbers, or else lead a row of numbers each."""
+    widest = max((sum(map(starts_with_number, row.cells)) for row in rows), default=0)
+    across = max(
+        (sum(role_of(cell) in ("entry", "f") for cell in row.cells) for row in rows if not row.has_numbers), default=0
+    )
+    leads = (takewhile(lambda cell: not starts_with_number(cell), row.cells) for row in rows if row.has_numbers)
+    return max(across * (widest > 1), sum("entry" in map(role_of, lead) for lead in leads))
+
+
+def _split(text: str, delimiter: str, file: str | None) -> list[Row]:
+    if delimiter in " |":
+        cut = _words if delimiter == " " else _markdown_cells
+        return [Row(cut(line), [number]) for number, line in enumerate(text.split("\n"), 1)]
+    # An analyser writes "A,1"(REAL) and S[1,1] without quoting the whole, and its comments hold stray quotes.
+    text = re.sub(r"(?m)^([!#].*)", lambda comment: comment[0].replace('"', "'"), text)
+    text = re.sub(r"(?<=[A-Za-z])[(\[]([0-9]+),([0-9]+)[)\]]", r"\1_\2", text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return [Row([cell.strip() for cell in cells], [reader.line_num]) for cells in reader]
+    except csv.Error:
+        raise FileError("a quoted cell never ends, or is far too long", Origin(file, reader.line_num)) from None
+
+
+def _markdown_cells(line: str) -> list[str]:
+    """The bars around a magnitude are escaped, or else hug its name while the others have spaces."""
+    line = re.sub(r"\*\*|</?sub>|`|:?---+:?", "", line)
+    cells = re.split(r"(?:^|(?<=\s))\|(?=\s|$)" if " | " in line else r"(?<!\\)\|", line)
+    return [cell.replace("\\", "").strip() for cell in cells]
+
+
+def _words(line: str) -> list[str]:
+    """Cells between spaces, with a complex number, or a name and its unit, kept in one piece."""
+    line = " ".join(line.split())
+    line = re.sub(
+        r"(?<!\S)([-+]?[0-9.,]{1,30}) ?([+-]) ?(j ?(?=[0-9.])|[0-9.,]{1,30}j)", lambda m: m[0].replace(" ", ""), line
+    )
+    line = re.sub(rf" ?({ANGLE}) ?(?=[-+0-9])", r"\1", line)
+    halves = r"(?i)\b([syzh][0-9]{2}) (?=(?:mag|ang|re|im|phase|db)\w*\b)"
+    if len(re.findall(halves, line)) > 1:
+        line = re.sub(halves, r"\1_", line)
+    words: list[str] = []
+    for word in re.findall(r"(?:[^\s(\[]|[(\[][^()\[\]]{0,40}[)\]]|[(\[])+", re.sub(r"^[!#%] (?=\D)", "", line)):
+        last = words[-1] if words else ""
+        is_unit = parse_unit(word.strip("()[]")) and (
+            starts_with_number(last) or (role_of(last) and not parse_label(last).unit)
+        )
+        if last and (
+            is_unit or (word[0] in "([" and role_of(last)) or (last.lower() in ("re", "im") and role_of(word))
+        ):
+            words[-1] += f" {word}"
+        else:
+            words.append(word)
+    return words
