@@ -115,3 +115,14 @@ def test_any_common_terminal_to_any_other(names):
 
 def test_a_change_of_common_terminal_needs_no_y():
     close(ym.change_common(ym.Network.from_s(F, THRU), "base").s, np.diag([1, -1]))
+
+
+def test_a_series_element_has_no_z_for_any_reference():
+    with pytest.raises(ym.UndefinedParameters):
+        ym.parse_netlist("t\nR1 a b 50").sweep([1e9], ["a", "b"]).renormalize(1e5).to("z")
+
+
+def test_deembedding_that_leaves_no_s_is_refused():
+    total, fixture = (ym.Network.from_abcd([1e9], [[1, ohms], [0, 1]]) for ohms in (50, 150))
+    with pytest.raises(ym.CircuitError, match="cannot be removed"):
+        ym.deembed(total, fixture)

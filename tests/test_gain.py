@@ -180,3 +180,17 @@ def test_hybrid_pi_models():
     )
     with pytest.raises(ym.InputError, match="transition frequency"):
         ym.hybrid_pi_bjt(1e-6, 100, ft=1e10, cmu=1e-12)
+
+
+def test_loss_that_rounding_hides_is_not_called_none():
+    net = ym.parse_netlist("t\nC1 a b 1p\nR1 b c 450").sweep([1e3, 1e6], ["a", "c"])
+    assert ym.gains(net).available == pytest.approx([np.nan, 0.1], nan_ok=True)
+
+
+def test_two_negative_conductances_fail_sterns_test():
+    assert ym.stability(ym.Network.from_y([1e9], [[-0.1, 0.001], [0.01, -0.1]]), 50, 50).stern < 1
+
+
+@pytest.mark.parametrize("s", [[[0, 0], [10, 0]], [[0, 0.25], [2, 0.5]]])
+def test_the_safe_side_of_a_boundary_that_is_no_circle(s):
+    assert ym.stability_circles(ym.Network.from_s([1e9], s)).is_safe(0).all()

@@ -106,3 +106,14 @@ def test_printing_and_errors():
         matrix.suppress("bas")
     with pytest.raises(ym.InputError, match="sum to zero"):
         ym.Indefinite(F, np.eye(2), "ab")
+
+
+def test_floating_ports_keep_their_digits_at_low_frequencies():
+    f, cards = np.array([10.0, 100.0]), "t\nL0 a b 1n\nC1 b 0 10p\nC2 b c 10p\nC3 c d 10p\nC4 d 0 10p"
+    net = ym.parse_netlist(cards).indefinite(f).to_network([("a", "0"), ("c", "d")])
+    assert net.y[:, 0, 0] / (2j * np.pi * f) == pytest.approx(15e-12, rel=1e-6, abs=0)
+
+
+def test_nodes_meet_whatever_their_letter_case():
+    load = ym.Indefinite.from_network(ym.Network.from_y([1e9], [[0.01]]), ("B", "gnd"))
+    assert (ym.parse_netlist("t\nR1 B 0 100").indefinite([1e9]) + load).to_network(["B"]).z == pytest.approx(50)

@@ -150,3 +150,43 @@ def test_a_sweep_pays_nothing_until_asked(monkeypatch):
 def test_a_source_without_resistance_is_refused(rng):
     with pytest.raises(ym.InputError, match="resistance"):
         ym.noise_figure_db(DEVICE, 1j * random_references(rng, len(F)).real)
+
+
+def test_a_lone_noise_current_survives_saving(tmp_path):
+    net = ym.parse_netlist("t\nR1 a 0 50\nG1 b 0 a 0 0.1").sweep(F, ["a", "b"])
+    for name in ("a.s2p", "a.csv"):
+        ym.write(net, tmp_path / name)
+        assert ym.noise_figure_db(ym.read(tmp_path / name)) == pytest.approx(10 * np.log10(2), abs=1e-6)
+
+
+def test_noise_circles_when_the_best_source_is_reactive():
+    net = ym.hybrid_pi_fet(0.01, cgs=1e-12, rds=1e4).sweep(np.linspace(1e8, 1e9, 10))
+    circles = ym.noise_circles(net, 5)
+    gamma = circles.centre + circles.radius * np.exp(2j)
+    assert ym.noise_figure_db(net, 50 * (1 + gamma) / (1 - gamma)) == pytest.approx(5)
+    assert circles.is_safe(0).all()
+
+
+def test_a_high_impedance_amplifier_is_neither_passive_nor_thermal():
+    valve = ym.Network.from_y([1e3], [[1e-6, 0], [5e-5, 1e-7]])
+    assert not ym.properties(valve).passive.any()
+    with pytest.warns(ym.YmatrixWarning, match="no noise data"):
+        assert np.isnan(ym.noise_figure_db(valve, 1e6)).all()
+
+
+def test_a_subcircuit_keeps_its_temperature():
+    cold = ym.Circuit(temperature=77, pins=["p", "q"]).resistor("R1", "p", "q", 50)
+    net = ym.Circuit().subcircuit("X1", ["a", "b"], cold).sweep(F, ["a", "b"])
+    assert ym.noise_figure_db(net) == pytest.approx(10 * np.log10(1 + 77 / 290))
+
+
+def test_a_noise_figure_below_zero_is_unknown():
+    amplifier = ym.Network.from_s([1e9], [[0, 0], [10, 0]], noise=ym.Noise([1e9], 1, 0, 10))
+    with pytest.warns(ym.YmatrixWarning, match="not physical"):
+        assert np.isnan(ym.noise_figure_db(ym.deembed(amplifier, ym.Network.from_s([1e9], [[0, 0.5], [0.5, 0]]))))
+
+
+def test_noise_that_a_file_cannot_hold_is_warned_of(tmp_path):
+    cold = ym.at_temperature(ym.Network.from_s([1e9], np.full((3, 3), 0.2)), 4)
+    with pytest.warns(ym.YmatrixWarning, match="cannot hold"):
+        ym.write(cold, tmp_path / "a.s3p")

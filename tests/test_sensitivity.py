@@ -42,10 +42,9 @@ def test_against_the_symbolic_result():
 def test_parameters_through_expressions_subcircuits_and_responses():
     circuit = netlist(
         ".param r=40 ratio={sqrt(r)/3} C1=2p tau=0.2n unused=1 / .func twice(x) {2*x} / "
-        ".subckt cell p q k=1 / R1 p q {k*r} / L1 q 0 {max(k, 1)*9n} Rser={r/20} / .ends / "(
-            "X1 a b cell k={twice(ratio)} / C1 b 0 {C1} / G1 b 0 LAPLACE {V(a)} {0.01/(1+s*tau)} / T1 b 0 c 0 "
-            "Z0={r} F={1/tau}"
-        )
+        ".subckt cell p q k=1 / R1 p q {k*r} / L1 q 0 {max(k, 1)*9n} Rser={r/20} / .ends / "
+        "X1 a b cell k={twice(ratio)} / C1 b 0 {C1} / G1 b 0 LAPLACE {V(a)} {0.01/(1+s*tau)} / "
+        "T1 b 0 c 0 Z0={r} F={1/tau}"
     )
     found = circuit.sensitivity(F, ["a", "c"])
     assert not found["unused"].any()
@@ -96,3 +95,21 @@ def test_on_the_pivoting_path():
         close(slope, difference(circuit, name, lambda each: each.sweep(f, ["a", "b"]).s), 1e-7)
     passive = circuit.with_values({"G1": 0}).sweep(f, ["a", "b"])
     close(ym.noise_correlation(passive), np.eye(2) - passive.s @ passive.s.conj().mT)
+
+
+@pytest.mark.parametrize(
+    ("start", "cards"),
+    [
+        (0, "L1 a 0 10n Rser={p}"),
+        (0, "L1 a 0 10n Cpar={p*1p}"),
+        (0, "C1 a 0 10p Lser={p*1n}"),
+        (2, "R1 a 0 100 m={p}"),
+        (1, "X1 a part m={p}\n.subckt part n\nR1 n 0 100\n.ends"),
+        (27, "R1 a 0 100 temp={p} tc=0.01"),
+        (0, "X1 a 0 0 hybrid_pi_bjt ic=5m beta=100 rb={p}"),
+    ],
+)
+def test_parameters_that_also_shape_the_circuit(start, cards):
+    circuit = ym.parse_netlist(f"t\n.param p={start}\n{cards}")
+    s = [circuit.with_values({"p": start + k * 1e-3}).sweep([1e8], ["a"]).s for k in range(3)]
+    assert circuit.sensitivity([1e8], ["a"])["p"] == pytest.approx((4 * s[1] - 3 * s[0] - s[2]) / 2e-3, rel=1e-5)

@@ -84,3 +84,8 @@ def test_refusals():
     ):
         with pytest.raises(ym.LimitError, match="too long to read"):
             ym.parse_netlist(large).symbolic()
+
+
+def test_a_perfect_transformer_has_no_y_whatever_its_ratio():
+    with pytest.raises(ym.UndefinedParameters):
+        ym.parse_netlist("t\nL1 a 0 1u\nL2 b 0 3u\nK1 L1 L2 1").symbolic("y", ["a", "b"], numeric=["*"])

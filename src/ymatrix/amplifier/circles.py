@@ -3,16 +3,16 @@
 A termination Z is the point (Z - z0) / (Z + conj(z0)), with the reference of its port.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ymatrix.errors import DesignError, choose
-from ymatrix.network.arrays import Array, per_frequency
+from ymatrix.network.arrays import Array, adjoint, per_frequency
 from ymatrix.network.grids import locate
 from ymatrix.network.network import Network
-from ymatrix.network.noise import noise_parameters
+from ymatrix.network.noise import chain_correlation, noise_parameters
 from ymatrix.network.properties import power_wave_s
 from ymatrix.network.two_port import squared
 
@@ -29,11 +29,11 @@ class Circles:
     safe_inside: Array
     plane: str
     label: str
+    _form: tuple[Array, Array, Array] = field(repr=False)  # holds also where the boundary is a line, or is missing
 
     def is_safe(self, gamma: Any) -> Array:
-        return np.where(
-            self.safe_inside, abs(gamma - self.centre) < self.radius, abs(gamma - self.centre) > self.radius
-        )
+        square, cross, constant = self._form
+        return square * squared(gamma) - 2 * (cross * gamma).real + constant > 0
 
 
 def stability_circles(net: Network, plane: str = "load") -> Circles:
@@ -60,13 +60,15 @@ def noise_circles(net: Network, nf_db: Any) -> Circles:
         raise DesignError("there are no noise data at these frequencies")
     places = locate(noise.f, net.f)
     known, at = places.lower == places.upper, places.lower
-    z0, z_opt = net.z0[:, 0], noise.z_opt[at]
-    with np.errstate(all="ignore"):
-        best = (z_opt - z0) / (z_opt + z0.conj())
-        excess = 10 ** (per_frequency("nf_db", nf_db, net.f, float) / 10) - 10 ** (noise.nfmin_db[at] / 10)
-        spread = excess * (1 - squared(best)) / (4 * noise.rn[at] * (1 / z_opt).real)
-    spread = np.where(known & ~places.outside & (excess > -1e-14), np.maximum(spread, 0), np.nan)
-    return _circles(net, -1 - spread, -best.conj(), spread - squared(best), "source", "noise figure" + _level(nf_db))
+    factor = 10 ** (per_frequency("nf_db", nf_db, net.f, float) / 10)
+    reachable = known & ~places.outside & (factor - 10 ** (noise.nfmin_db[at] / 10) > -1e-14)
+    # The noise to spare is a Hermitian form in the source's (I, V), which is linear in (1, Γ).
+    spare = (np.where(reachable, factor, np.nan)[:, None, None] - 1) / 2 * (1 - np.eye(2)) - chain_correlation(net).mT
+    z0 = net.z0[:, 0]
+    source = np.stack(np.broadcast_arrays(1, -1, z0, z0.conj()), axis=-1).reshape(-1, 2, 2)
+    form = adjoint(source) @ spare @ source
+    label = "noise figure" + _level(nf_db)
+    return _circles(net, form[:, 1, 1].real, -form[:, 0, 1], form[:, 0, 0].real, "source", label)
 
 
 def _level(decibels: Any) -> str:
@@ -84,5 +86,7 @@ def _seen_from(net: Network, plane: str) -> tuple[str, Array, Array, Array, Arra
 def _circles(net: Network, square: Array, cross: Array, constant: Array, plane: str, label: str) -> Circles:
     """The safe side is where square |Γ|² - 2 Re(cross Γ) + constant is positive."""
     area = squared(cross) - square * constant
-    radius = np.sqrt(np.where(abs(area) < 1e-14 * squared(cross), 0, area)) / abs(square)
-    return Circles(net.f, np.where(np.isnan(radius), np.nan, cross.conj() / square), radius, square < 0, plane, label)
+    is_point = abs(area) < 1e-14 * (squared(cross) + square**2)
+    radius = np.sqrt(np.where(is_point, 0, area)) / abs(square)
+    centre = np.where(np.isnan(radius), np.nan, cross.conj() / square)
+    return Circles(net.f, centre, radius, square < 0, plane, label, (square, cross, constant))

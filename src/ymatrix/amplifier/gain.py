@@ -7,6 +7,7 @@ import numpy as np
 
 from ymatrix.network.arrays import Array
 from ymatrix.network.network import Network
+from ymatrix.network.noise import is_thermal, noise_correlation
 from ymatrix.network.properties import power_wave_s
 from ymatrix.network.two_port import Fraction, TwoPort, mu_factor, power, squared, terminations
 
@@ -83,15 +84,14 @@ def gains(net: Network, zs: Any = None, zl: Any = None) -> Gains:
     """Gains and impedances between a source and a load, which default to the ports' references."""
     two, (source, load) = TwoPort.of(net, "a gain"), terminations(net, zs, zl)
     z_in, z_out = two.input(load), two.output(source)
-    # Deep in a lossless filter's stopband, the power that enters is less than the rounding of S.
-    lossless = _Kind.of(power_wave_s(net)).lossless & (two.n21 != 0)
+    kind = _Kind.of(net)
     return Gains(
         net.f,
         ratio(-two.n21 * load[0], z_in[0]),
         ratio(two.n21 * load[1], z_in[1]),
         two.transducer_gain(source, load),
-        np.where(lossless & (power(*source) != 0), 1, two.available_gain(source)),
-        np.where(lossless & (power(*load) != 0), 1, two.operating_gain(load)),
+        kind.settled(two.available_gain(source), (two.n21 != 0) & (power(*source) != 0)),
+        kind.settled(two.operating_gain(load), (two.n21 != 0) & (power(*load) != 0)),
         ratio(*z_in),
         ratio(*z_out),
         ratio(*z_in[::-1]),
@@ -103,13 +103,14 @@ def gains(net: Network, zs: Any = None, zl: Any = None) -> Gains:
 def stability(net: Network, zs: Any = None, zl: Any = None) -> Stability:
     """Rollett's K and its kin. A passive network counts as unconditionally stable, even at K = 1."""
     two, (source, load), s = TwoPort.of(net, "stability"), terminations(net, zs, zl), power_wave_s(net)
-    kind = _Kind.of(s)
-    rollett = np.where(kind.lossless, 1, two.damping / two.loop)
-    mu, mu_prime = (np.where(kind.lossless, 1, mu_factor(s, port)) for port in (0, 1))
+    kind = _Kind.of(net)
+    rollett = kind.settled(two.damping / two.loop)
+    mu, mu_prime = (kind.settled(mu_factor(s, port)) for port in (0, 1))
     form = _immittance(net, source, load)
     loop = form.matrices[:, 0, 1] * form.matrices[:, 1, 0]
     loaded = form.matrices.diagonal(axis1=1, axis2=2).real + form.terminations.real
-    stern = 2 * loaded.prod(axis=1) / (abs(loop) + loop.real)
+    sign = np.where((loaded < 0).all(axis=1), -1, 1)  # two negative conductances do not make a stable stage
+    stern = 2 * sign * loaded.prod(axis=1) / (abs(loop) + loop.real)
     # With no feedback, a port that reflects exactly all is still stable, though mu is 0 / 0.
     isolated = (two.loop == 0) & (abs(s.diagonal(axis1=1, axis2=2)) <= 1 + _ROUNDING).all(axis=1)
     determinant = s[:, 0, 0] * s[:, 1, 1] - s[:, 0, 1] * s[:, 1, 0]
@@ -120,10 +121,9 @@ def stability(net: Network, zs: Any = None, zl: Any = None) -> Stability:
 
 @np.errstate(all="ignore")
 def max_gain(net: Network) -> MaxGain:
-    two, kind = TwoPort.of(net, "a gain"), _Kind.of(power_wave_s(net))
-    available = np.where(
-        kind.lossless, 1.0 * (two.n21 != 0), squared(two.n21) / (np.maximum(two.damping, two.loop) + _root(two))
-    )
+    two, kind = TwoPort.of(net, "a gain"), _Kind.of(net)
+    available = kind.settled(squared(two.n21) / (np.maximum(two.damping, two.loop) + _root(two)))
+    available[kind.lossless & (two.n21 == 0)] = 0
     matrices = _immittance(net, *terminations(net, None, None)).matrices
     own = matrices.diagonal(axis1=1, axis2=2).real
     asymmetry = squared(two.n21 - two.n12)
@@ -146,11 +146,11 @@ def conjugate_match(net: Network) -> Terminations:
         return ratio(2 * power(port.n22, port.d), _root(two) - 1j * cross.imag)
 
     # A lossless network is matched by any source, given the right load.
-    lossless, z0 = _Kind.of(power_wave_s(net)).lossless, net.z0[:, 0]
+    lossless, z0 = _Kind.of(net).lossless, net.z0[:, 0]
     zs = np.where(lossless, z0, facing(two))
     zl = np.where(lossless, ratio(*two.output((z0, 1))).conj(), facing(two.reversed()))
-    zs, zl = np.where(np.isnan(gain), np.nan, [zs, zl])
-    return Terminations(net.f, zs, zl, gain)
+    missing = np.isnan(gain) | np.isnan(zs) | np.isnan(zl)
+    return Terminations(net.f, *(np.where(missing, np.nan, each) for each in (zs, zl, gain)))
 
 
 def _root(two: TwoPort) -> Array:
@@ -162,14 +162,30 @@ def _root(two: TwoPort) -> Array:
 class _Kind(NamedTuple):
     passive: Array
     lossless: Array
+    unresolved: Array  # what it absorbs, and what it passes, are both lost in the rounding of S
 
     @classmethod
-    def of(cls, s: Array) -> "_Kind":
+    def of(cls, net: Network) -> "_Kind":
         """To within rounding, from the matrix of absorbed power, 1 - S^H S."""
+        s = power_wave_s(net)
         first, second = (1 - squared(s[:, 0, k]) - squared(s[:, 1, k]) for k in (0, 1))
         least = (first + second) / 2 - np.hypot((first - second) / 2, abs((s[:, :, 0].conj() * s[:, :, 1]).sum(axis=1)))
         passive = least >= -_ROUNDING
-        return cls(passive, passive & (first + second <= _ROUNDING))
+        no_loss, through = passive & (first + second <= _ROUNDING), squared(s[:, 1, 0])
+        passes = through > 1e4 * _ROUNDING
+        lossless = no_loss & (passes | (through == 0))
+        # Deep in a stopband, only the rest of the sweep, or a circuit's want of noise, shows that it is lossless.
+        if no_loss.all() and not lossless.all() and (passes.any() or _has_no_resistors(net)):
+            lossless = no_loss
+        return cls(passive, lossless, no_loss & ~lossless)
+
+    def settled(self, figure: Array, applies: Any = True) -> Array:
+        """A figure that is 1 in a lossless network, where the formula would divide rounding by rounding."""
+        return np.where(self.lossless & applies, 1, np.where(self.unresolved & applies, np.nan, figure))
+
+
+def _has_no_resistors(net: Network) -> bool:
+    return net._noise is not None and is_thermal(net) and not noise_correlation(net).any()
 
 
 class _Immittance(NamedTuple):

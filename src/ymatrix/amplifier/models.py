@@ -10,7 +10,7 @@ from ymatrix.circuit.circuit import Circuit, as_value
 from ymatrix.circuit.elements import Capacitor, Control, Controlled, CurrentSource, Element, Resistor, Value
 from ymatrix.circuit.stamps import BOLTZMANN
 from ymatrix.errors import InputError
-from ymatrix.network.dual import plain
+from ymatrix.network.dual import is_absent, plain
 from ymatrix.network.noise_data import STANDARD_TEMPERATURE
 
 CHARGE = 1.602176634e-19
@@ -71,7 +71,7 @@ def _require(positive: dict[str, Value], not_negative: dict[str, Value]) -> None
 
 
 def _present(elements: list[Element]) -> list[Element]:
-    return [element for element in elements if np.any(plain(getattr(element, "value", 1)))]
+    return [element for element in elements if not is_absent(getattr(element, "value", 1))]
 
 
 def _bjt(
@@ -82,7 +82,7 @@ def _bjt(
     cpi = 0.0 if ft is None else gm / (2 * math.pi * ft) - cmu
     if np.any(plain(cpi) < 0):
         raise InputError("cmu alone would give a lower transition frequency than ft at this current")
-    base, kelvin = "bi" if np.any(plain(rb)) else "b", float(np.mean(plain(temperature)))
+    base, kelvin = "b" if is_absent(rb) else "bi", float(np.mean(plain(temperature)))
     # rpi and ro are slopes, not resistors, so they have no thermal noise.
     return _present(
         [
@@ -113,7 +113,7 @@ def _fet(
         {"gm": gm, "temperature": temperature, "rds": rds},
         {"cgs": cgs, "cgd": cgd, "cds": cds, "rg": rg, "ig": ig, "gamma": gamma},
     )
-    gate = "gi" if np.any(plain(rg)) else "g"
+    gate = "g" if is_absent(rg) else "gi"
     return _present(
         [
             Resistor("Rg", ("g", gate), rg, temperature=float(np.mean(plain(temperature)))),

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ymatrix.circuit.circuit import Circuit
-from ymatrix.circuit.elements import GROUND, Capacitor, Inductor, Resistor, node_name, nodes_of
+from ymatrix.circuit.elements import Capacitor, Inductor, Resistor, nodes_of
 from ymatrix.errors import listing, warn
+from ymatrix.network.nodes import GROUND, node_name
 
 
 def warn_of_loose_ends(circuit: Circuit, used: Iterable[str]) -> None:

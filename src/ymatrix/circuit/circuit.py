@@ -10,7 +10,7 @@ import numpy as np
 
 from ymatrix import limits
 from ymatrix.circuit import elements as parts
-from ymatrix.circuit.elements import GROUND, CircuitPort, Control, Element, Nodes, node_name
+from ymatrix.circuit.elements import CircuitPort, Control, Element, Nodes
 from ymatrix.circuit.engine import Engine, Progress
 from ymatrix.circuit.sensitivity import Sensitivity, differentiate, seeding
 from ymatrix.circuit.sweep import Setup, sweep
@@ -20,6 +20,7 @@ from ymatrix.network.arrays import Array, as_frequencies
 from ymatrix.network.indefinite import Indefinite
 from ymatrix.network.interpolation import METHODS
 from ymatrix.network.network import Network, as_references
+from ymatrix.network.nodes import GROUND, node_name
 from ymatrix.network.noise_data import STANDARD_TEMPERATURE
 from ymatrix.network.parameters import WAVES
 from ymatrix.units import parse_value
@@ -142,6 +143,8 @@ class Circuit:
         outside = dict(zip(circuit.pins, _nodes(*nodes), strict=True)) | {GROUND: GROUND}
         for element in circuit._parts():
             part = parts.instantiated(element, f"{name}.", lambda node: outside.get(node, f"{name.lower()}.{node}"))
+            if circuit.temperature != STANDARD_TEMPERATURE:
+                part = parts.at_temperature(part, circuit.temperature)
             self._add(part._replace(origin=NOWHERE))
         self._files |= circuit._files
         return self

@@ -4,19 +4,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 from ymatrix.errors import NOWHERE, Origin
+from ymatrix.network import noise
 from ymatrix.network.network import Network
 
 Nodes: TypeAlias = tuple[str, ...]
 Value: TypeAlias = Any  # a float, or one of its stand-ins: see network/dual.py
-
-GROUND = "0"
-GROUND_NAMES = ("0", "gnd", "gnd!")
-
-
-def node_name(name: object) -> str:
-    """Nodes ignore letter case, as in SPICE."""
-    text = str(name).lower()
-    return GROUND if text in GROUND_NAMES else text
 
 
 class Resistor(NamedTuple):
@@ -123,6 +115,15 @@ def nodes_of(element: Element) -> Nodes:
     """Its terminals, and the nodes that it only senses."""
     controls = element.controls if isinstance(element, Controlled) else ()
     return element.nodes + tuple(node for control in controls for node in control.nodes)
+
+
+def at_temperature(element: Element, kelvin: float) -> Element:
+    """The element, if its noise is thermal and it has no temperature of its own, at this one."""
+    if isinstance(element, Resistor) and element.temperature is None:
+        return element._replace(temperature=kelvin)
+    if isinstance(element, Block) and noise.is_thermal(element.network):
+        return element._replace(network=noise.at_temperature(element.network, kelvin))
+    return element
 
 
 def instantiated(element: Element, prefix: str, rename: Callable[[str], str]) -> Element:

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ymatrix.circuit.elements import GROUND, Element, Nodes, Value
+from ymatrix.circuit.elements import Element, Nodes, Value
 from ymatrix.errors import CircuitError
 from ymatrix.network.arrays import Array
 from ymatrix.network.dual import Dual, plain
 from ymatrix.network.network import Network
+from ymatrix.network.nodes import GROUND
 from ymatrix.units import describe_frequencies
 
 Pair: TypeAlias = tuple[int, int]

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ymatrix import _native, limits
-from ymatrix.circuit.elements import GROUND, Element, Inductor, Nodes, Resistor, VoltageSource, nodes_of
+from ymatrix.circuit.elements import Element, Inductor, Nodes, Resistor, VoltageSource, nodes_of
 from ymatrix.circuit.equations import INVERSE_S, Equations, stack_shapes
 from ymatrix.circuit.stamps import stamp_all
 from ymatrix.errors import CircuitError
 from ymatrix.network import linear
 from ymatrix.network.arrays import Array
 from ymatrix.network.indefinite import Indefinite
+from ymatrix.network.nodes import GROUND
 from ymatrix.network.noise_data import STANDARD_TEMPERATURE
 from ymatrix.units import describe_frequencies
 

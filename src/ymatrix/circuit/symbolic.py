@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ymatrix.circuit.elements import GROUND, Block, Control, Controlled, Element, Nodes, variables
+from ymatrix.circuit.elements import Block, Control, Controlled, Element, Nodes, variables
 from ymatrix.circuit.equations import ONE, Axis, Equations
 from ymatrix.circuit.inspection import indefinite_equations, no_admittance_form, owner_of
 from ymatrix.circuit.polynomials import MOST_TERMS, Minors, Row, as_polynomials, s, sympy, tidy_ratio, too_large
@@ -17,6 +17,7 @@ from ymatrix.circuit.topology import number_unknowns
 from ymatrix.circuit.variation import changed, replacing
 from ymatrix.errors import CircuitError, InputError, UndefinedParameters, choose
 from ymatrix.network import parameters
+from ymatrix.network.nodes import GROUND
 from ymatrix.network.noise_data import STANDARD_TEMPERATURE
 
 if TYPE_CHECKING:
@@ -142,7 +143,10 @@ class _System:
         return determinants
 
     def ratio(self, top: Any, bottom: Any) -> Any:
-        return tidy_ratio(top, bottom, self.as_floats)
+        result = tidy_ratio(top, bottom, self.as_floats)
+        if result.has(sympy.zoo, sympy.nan):  # a square root can hide a zero from the polynomials
+            raise UndefinedParameters("this does not exist at any frequency: its denominator is zero")
+        return result
 
 
 def _parameters(system: _System, kind: str, z0: list[Any]) -> Any:
@@ -161,6 +165,8 @@ def _parameters(system: _System, kind: str, z0: list[Any]) -> Any:
         [given, *([*given[:j], rows[i], *given[j + 1 :]] for i in range(n) for j in range(n))]
     )
     if not bottom:
+        if not any(tops):
+            raise CircuitError("there is no formula, since a voltage or current inside the circuit is undetermined")
         error = UndefinedParameters(f"{kind.upper()} does not exist at any frequency: {parameters.WHY_UNDEFINED[kind]}")
         error.kind, error.reason = kind, parameters.WHY_UNDEFINED[kind]
         raise error

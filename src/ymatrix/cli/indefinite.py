@@ -22,7 +22,7 @@ def indefinite(
 ) -> None:
     """The indefinite admittance matrix, with its node names."""
     if inputs.is_netlist(file):
-        inputs._refuse("the indefinite matrix", "port", "z0")
+        inputs.refuse("the indefinite matrix", "port", "z0")
         matrix = inputs.circuit(file).indefinite(inputs.f)
     else:
         net = inputs.network(file)

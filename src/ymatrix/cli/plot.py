@@ -52,7 +52,7 @@ def plot(
         raise InputError("name the inputs and then the chart to write, as in: ymatrix plot amp.s2p amp.png")
     style.require_picture(target)
     chart = choose("--chart", chart, CHARTS) if chart else "smith" if circle or marker or grid else None
-    unused = {
+    unused: dict[str, dict[str, object]] = {
         "smith": {"zs": zs, "zl": zl},
         "polar": {"zs": zs, "zl": zl},
         "gain": {"figure": figure},

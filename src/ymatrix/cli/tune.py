@@ -82,7 +82,7 @@ def tune(
     }
     if not output.for_programs(document, columns):
         _print(result, columns, target)
-    return 0 if result.met else UNMET
+    return UNMET if result.met is False else 0
 
 
 def _bounds(text: str) -> tuple[str, Any]:

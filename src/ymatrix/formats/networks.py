@@ -3,7 +3,7 @@
 import os
 import re
 
-from ymatrix.errors import FileError, InputError, Origin
+from ymatrix.errors import FileError, InputError, Origin, warn
 from ymatrix.formats.assembly import Where, select
 from ymatrix.formats.files import PathLike, as_path, extension, read_bytes, replacing
 from ymatrix.formats.text import decode, normalize
@@ -123,6 +123,8 @@ def write(
     if version is not None and suffix in (".csv", ".xlsx"):
         raise InputError("a version applies only to Touchstone")
     listed = net.noise if noise else None
+    if noise and listed is None and net._noise is not None:
+        _warn_if_noise_changes(net)
     with replacing(file, net._files) as output:
         if suffix in (".csv", ".xlsx"):
             from ymatrix.formats.table import workbook, writer
@@ -134,3 +136,10 @@ def write(
             from ymatrix.formats.touchstone.writer import touchstone_pieces
 
             output.writelines(touchstone_pieces(net, file, kind, form, version, listed))
+
+
+def _warn_if_noise_changes(net: Network) -> None:
+    from ymatrix.network.noise import is_thermal
+
+    if not is_thermal(net) and is_thermal(net._with(_noise=None)):
+        warn("the file cannot hold this network's noise; read back, it will count as passive at 290 K")

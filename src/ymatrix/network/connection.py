@@ -142,8 +142,8 @@ def _remove(total: Network, fixture: Network, order: Array, fixture_order: Array
     def arranged(matrices: Array, indices: Array) -> Array:
         return matrices[:, indices[:, None], indices]
 
-    def inverse(matrices: Array) -> Array:
-        result, singular = linear.solve(matrices, np.eye(matrices.shape[1]))
+    def inverse(matrices: Array, sizes: Array | None = None) -> Array:
+        result, singular = linear.solve(matrices, np.eye(matrices.shape[1]), sizes)
         if singular.any():
             where = total.f[singular]
             raise CircuitError(
@@ -156,7 +156,7 @@ def _remove(total: Network, fixture: Network, order: Array, fixture_order: Array
     t, a = arranged(total._inner_s, order), arranged(fixture._inner_s, fixture_order)
     outward, inward, facing = inverse(a[:, :n, n:]), inverse(a[:, n:, :n]), a[:, n:, n:]
     seen = outward @ (t[:, :n, :n] - a[:, :n, :n]) @ inward
-    unloop = inverse(np.eye(n) + seen @ facing)
+    unloop = inverse(np.eye(n) + seen @ facing, np.eye(n) + abs(seen) @ abs(facing))
     s11, s12, passed = unloop @ seen, unloop @ outward @ t[:, :n, n:], t[:, n:, :n] @ inward
     s = np.block([[s11, s12], [passed @ (np.eye(n) - facing @ s11), t[:, n:, n:] - passed @ facing @ s12]])
     restore = np.argsort(order)

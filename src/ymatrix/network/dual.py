@@ -95,6 +95,11 @@ def slopes_of(number: Any) -> dict[str, Any]:
     return number.slopes if isinstance(number, Dual) else {}
 
 
+def is_absent(number: Any) -> bool:
+    """Zero in every draw, and with no derivative: a part of this value can be left out."""
+    return not (np.any(plain(number)) or slopes_of(number))
+
+
 def is_symbolic(number: Any) -> bool:
     return "sympy" in sys.modules and isinstance(number, sys.modules["sympy"].Basic)
 

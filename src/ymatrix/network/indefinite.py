@@ -1,5 +1,6 @@
 """The indefinite admittance matrix: a row and a column for every node, and no reference yet."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ from ymatrix.errors import CircuitError, FrequencyError, InputError, suggestion
 from ymatrix.network import display, linear
 from ymatrix.network.arrays import Array, as_frequencies, frozen, numbers, same_grid
 from ymatrix.network.network import Network, as_references, names_or_numbers
+from ymatrix.network.nodes import node_name
 from ymatrix.network.noise_data import DerivedNoise
 from ymatrix.network.wiring import Outlet, wire
 from ymatrix.units import describe_band, describe_frequencies
@@ -70,8 +72,9 @@ class Indefinite:
                 f"the matrices have different frequencies ({describe_frequencies(self.f)}, against "
                 f"{describe_frequencies(other.f)}); interpolate their networks onto one grid first"
             )
-        nodes = tuple(dict.fromkeys(self.nodes + other.nodes))
-        a, b = self._placed(self.nodes, nodes), other._placed(other.nodes, nodes)
+        theirs = [node if (ours := self._spelling(node)) in other.nodes else ours for node in other.nodes]
+        nodes = tuple(dict.fromkeys([*self.nodes, *theirs]))
+        a, b = self._placed(self.nodes, nodes), other._placed(theirs, nodes)
         return self._of(self.f, a.y + b.y, nodes, a.currents + b.currents)
 
     def join(self, *nodes: str) -> "Indefinite":
@@ -134,17 +137,32 @@ class Indefinite:
                 return Network.from_y(self.f, reduced.y[:, order][:, :, order], z0, ports=names)._with(_noise=unknown)
             except CircuitError:
                 pass  # there is no Y, but there may be an S
-        others = [k for k in range(len(self.nodes)) if k != common]
-        potential = np.eye(len(self.nodes))[:, others]
-        whole = Network.from_y(self.f, self.y[:, others][:, :, others])
-        outer = np.array([potential[plus] - potential[minus] for plus, minus in pairs])
-        return wire([whole], potential[others], outer, list(map(Outlet, names, z0.T)))._with(_noise=unknown)
+        return self._wired([(self.nodes[plus], self.nodes[minus]) for plus, minus in pairs], names, z0)._with(
+            _noise=unknown
+        )
+
+    def _wired(self, pairs: list[tuple[str, str]], names: Sequence[str], z0: Array) -> Network:
+        rest = self
+        with contextlib.suppress(CircuitError):  # inner nodes keep more digits in Y than in S
+            rest = self.suppress(*set(self.nodes).difference(*pairs))
+        others = [k for k, node in enumerate(rest.nodes) if node != pairs[0][1]]
+        potential = np.eye(len(rest.nodes))[:, others]
+        whole = Network.from_y(self.f, rest.y[:, others][:, :, others])
+        outer = np.array([np.subtract(*potential[rest._indices(pair)]) for pair in pairs])
+        return wire([whole], potential[others], outer, list(map(Outlet, names, z0.T)))
+
+    def _spelling(self, node: str) -> str:
+        """A circuit's nodes ignore letter case, so `B` finds `b` where there is no `B`."""
+        if node in self.nodes:
+            return node
+        return next((own for own in self.nodes if node_name(own) == node_name(node)), node)
 
     def _indices(self, nodes: Sequence[str]) -> list[int]:
-        for node in map(str, nodes):
+        nodes = [self._spelling(str(node)) for node in nodes]
+        for node in nodes:
             if node not in self.nodes:
                 raise CircuitError(f"there is no node '{node}'{suggestion(node, self.nodes)}", node=node)
-        return [self.nodes.index(str(node)) for node in nodes]
+        return [self.nodes.index(node) for node in nodes]
 
     def _placed(self, names: Sequence[str], nodes: Sequence[str]) -> "Indefinite":
         placement = _placement(names, nodes)

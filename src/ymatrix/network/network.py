@@ -173,7 +173,10 @@ class Network:
         z0 = as_references(z0, len(self.f), self.nports, waves)
         if self.kind not in parameters.WAVE_KINDS:
             return self._with(z0=z0, waves=waves)
-        return self._with(kind="s", _matrices=self._s_for(z0, waves), z0=z0, waves=waves)
+        result = self._with(kind="s", _matrices=self._s_for(z0, waves), z0=z0, waves=waves)
+        # Y and Z come from the data as given, since the new S has rounding that could hide a singularity.
+        result._cache["given"] = self._cache.get("given", self)
+        return result
 
     def interpolate(self, f: Any, method: str | None = None, *, extrapolate: bool = False) -> "Network":
         """The network at other frequencies, by "datasheet", "ratio", "linear", "polar" or "cubic"."""
@@ -190,7 +193,8 @@ class Network:
         return Form(self.kind, self.z0, self.waves)
 
     def _convert(self, target: Form) -> tuple[Array, Array]:
-        matrices, missing = parameters.convert(self._matrices, self._form, target)
+        source = self if target.kind in parameters.WAVE_KINDS else self._cache.get("given", self)
+        matrices, missing = parameters.convert(source._matrices, source._form, target)
         return frozen(matrices), missing
 
     def _s_for(self, z0: Array, waves: str = "power") -> Array:

@@ -14,10 +14,13 @@ from ymatrix.network.arrays import Array, adjoint, decibels, frozen, per_frequen
 from ymatrix.network.grids import Places, locate
 from ymatrix.network.network import INNER_REFERENCE, Network
 from ymatrix.network.noise_data import STANDARD_TEMPERATURE, DerivedNoise, Noise
+from ymatrix.network.properties import properties
 from ymatrix.units import describe_frequencies
 
 _ACTIVE_GAIN = 1.02  # a measured cable can show a little gain, and is still a thermal source
 _ROUNDING = 1e-14
+_TRACE = 1e-16
+_LEAST_FIGURE_DB = -0.2  # what that little gain gives
 
 
 def noise_correlation(net: Network) -> Array:
@@ -38,7 +41,7 @@ def noise_parameters(net: Network) -> Noise | None:
     net._require_two_port("noise parameters")
     if isinstance(net._noise, Noise):
         return _resampled(net._noise, net.f)
-    return chain_to_parameters(net.f, _chain_correlation(net))
+    return chain_to_parameters(net.f, chain_correlation(net))
 
 
 def at_temperature(net: Network, kelvin: float) -> Network:
@@ -56,8 +59,9 @@ def noise_figure_or_nan(net: Network, zs: Any) -> Array:
     zs = per_frequency("zs", zs, net.f)
     if not (np.isfinite(zs) & (zs.real > 0)).all():
         raise InputError("a noise figure needs a source with some resistance")
-    c = _chain_correlation(net)
-    return decibels(1 + (c[:, 0, 0] + 2 * zs.conj() * c[:, 0, 1] + abs(zs) ** 2 * c[:, 1, 1]).real / zs.real)
+    c = chain_correlation(net)
+    figure = decibels(1 + (c[:, 0, 0] + 2 * zs.conj() * c[:, 0, 1] + abs(zs) ** 2 * c[:, 1, 1]).real / zs.real)
+    return np.where(figure < _LEAST_FIGURE_DB, np.nan, figure)
 
 
 def why_unknown(net: Network, unknown: Array) -> str:
@@ -97,7 +101,7 @@ def interpolated_noise(old: Network, new: Network, places: Places) -> Noise | De
         if is_thermal(old):
             return np.where(listed[:, None, None], correlation, _thermal_correlation(new))
         if old.nports == 2:  # referred to the input, the noise does not turn with the phase of the gain
-            smooth = _chain_to_waves(places.linear(_chain_correlation(old)), new._inner_s)
+            smooth = _chain_to_waves(places.linear(chain_correlation(old)), new._inner_s)
             correlation = np.where(listed[:, None, None] | np.isnan(smooth), correlation, smooth)
         correlation[places.outside] = np.nan
         return correlation
@@ -122,14 +126,14 @@ def _own_thermal(net: Network) -> bool:
     if isinstance(net._noise, DerivedNoise):
         return net._noise.keeps_thermal and all(map(is_thermal, net._noise.parents))
     # A transistor is no resistor, even at the frequencies where it has no gain left.
-    return net._noise is None and bool(np.linalg.matrix_norm(net._inner_s, ord=2).max() <= _ACTIVE_GAIN)
+    return net._noise is None and bool(properties(net, _ACTIVE_GAIN - 1).passive.all())
 
 
 def _own_correlation(net: Network) -> Array:
     if isinstance(net._noise, DerivedNoise):
         return frozen(net._noise.compute())
     if isinstance(net._noise, Noise):
-        return frozen(_chain_to_waves(_chain_correlation(net), net._inner_s))
+        return frozen(_chain_to_waves(chain_correlation(net), net._inner_s))
     return frozen(_thermal_correlation(net) if is_thermal(net) else _unknown(net))
 
 
@@ -157,7 +161,7 @@ def _matrices(a: Any, b: Any, c: Any, d: Any) -> Array:
 
 
 @np.errstate(all="ignore")
-def _chain_correlation(net: Network) -> Array:
+def chain_correlation(net: Network) -> Array:
     """The correlation of a noise voltage and current at the input, over 4 k * 290 K (Hillbrand and Russer, 1976)."""
     if isinstance(net._noise, Noise):
         chain = _unknown(net)
@@ -187,10 +191,11 @@ def parameters_to_chain(noise: Noise) -> Array:
 def chain_to_parameters(f: Array, chain: Array) -> Noise | None:
     r, cross = INNER_REFERENCE, chain[:, 0, 1]
     rn, gn = chain[:, 0, 0].real, chain[:, 1, 1].real
-    rn = np.where(abs(rn) < _ROUNDING * r * r * gn, 0, rn)
+    # Rn = 0 would lose a lone noise current, since the parameters hold it as Rn |Yopt|².
+    only_current = abs(rn) < _ROUNDING * r * r * gn
+    rn, cross = np.where(only_current, _TRACE * r * r * gn, rn), np.where(only_current, 0, cross)
     rn_y_opt = np.sqrt(np.maximum(rn * gn - cross.imag**2, 0)) + 1j * cross.imag
     nfmin_db = decibels(1 + 2 * (cross.real + rn_y_opt.real))
-    # With no noise voltage a short is the best source, and with no noise at all any source is.
-    gamma = np.where(rn == 0, -1.0 * (gn > 0), (rn - r * rn_y_opt) / (rn + r * rn_y_opt))
+    gamma = np.where(rn == 0, 0, (rn - r * rn_y_opt) / (rn + r * rn_y_opt))  # with no noise, any source is best
     known = np.isfinite(nfmin_db) & np.isfinite(gamma) & np.isfinite(rn)
     return Noise(f[known], nfmin_db[known], gamma[known], rn[known], r) if known.any() else None

@@ -8,7 +8,10 @@ from ymatrix.errors import InputError
 from ymatrix.network import linear
 from ymatrix.network.arrays import Array, compact, decibels
 from ymatrix.network.network import Network
-from ymatrix.network.parameters import port_states
+from ymatrix.network.parameters import entry_units, port_states
+
+_PLAINLY_ACTIVE = 1.5
+_OFF_BALANCE = 1.37  # moves a reference off a negative resistance that would cancel it
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,7 @@ def properties(net: Network, tolerance: float | None = None) -> Properties:
         raise InputError(f"the tolerance must be zero or more, not {tolerance}")
     s = _s_for_real_references(net)
     gains = np.linalg.svd(s, compute_uv=False)
+    gains[:, 0] = np.maximum(gains[:, 0], _hidden_gain(net) * (gains[:, 0] <= 1 + tolerance))
     with np.errstate(over="ignore", invalid="ignore"):
         margins = [
             -abs(s - s.mT).max(axis=(1, 2)),
@@ -85,6 +89,18 @@ def group_delay(net: Network) -> Array:
     return np.where(s == 0, np.nan, -slope)[back]
 
 
+@np.errstate(all="ignore")
+def _hidden_gain(net: Network) -> Array | float:
+    """At 50 ohms a megohm amplifier looks like two opens. Its own impedances, as references, show its gain."""
+    if net.kind not in ("y", "z", "h", "g"):
+        return 0.0
+    own = abs(net._matrices.diagonal(axis1=1, axis2=2)) ** entry_units(net.kind, net.nports).diagonal()
+    own = np.where((own > 1e-30) & (own < 1e30), _OFF_BALANCE * own, abs(net.z0))
+    s, missing = net._convert(net._form._replace(kind="s", z0=own, waves="power"))
+    gain = np.linalg.matrix_norm(np.where(missing[:, None, None], 0, s), ord=2)
+    return np.where(gain > _PLAINLY_ACTIVE, gain, 0)
+
+
 def _reflections(net: Network) -> Array:
     return abs(power_wave_s(net).diagonal(axis1=1, axis2=2))
 
@@ -93,7 +109,7 @@ def _s_for_real_references(net: Network) -> Array:
     z0 = abs(compact(net.z0))
     s, missing = net._convert(net._form._replace(kind="s", z0=z0, waves="power"))
     if missing.any():  # a negative resistance can cancel one reference, but not two
-        other, _ = net._convert(net._form._replace(kind="s", z0=z0 * 1.37, waves="power"))
+        other, _ = net._convert(net._form._replace(kind="s", z0=z0 * _OFF_BALANCE, waves="power"))
         s = np.where(missing[:, None, None], other, s)
         if np.isnan(s).any():
             raise net._undefined("s", missing)

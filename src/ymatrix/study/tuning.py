@@ -40,7 +40,7 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
-    """`met` is False if any specification still fails. `error` is the RMS relative misfit, if data were fitted."""
+    """`met` is False if any specification still fails. After a fit it is None, and `error` is the RMS misfit."""
 
     circuit: Circuit
     network: Network
@@ -51,8 +51,8 @@ class Tuning:
     error: float | None
 
     @property
-    def met(self) -> bool:
-        return all(check.margin >= 0 for check in self.checks)
+    def met(self) -> bool | None:
+        return all(check.margin >= 0 for check in self.checks) if self.checks else None
 
 
 class _Problem:

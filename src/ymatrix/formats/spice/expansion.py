@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ymatrix import limits
 from ymatrix.amplifier.models import MODELS
-from ymatrix.circuit.elements import GROUND, GROUND_NAMES, VoltageSource, instantiated
+from ymatrix.circuit.elements import VoltageSource, instantiated
 from ymatrix.circuit.variation import PARAM
 from ymatrix.errors import CircuitError, FileError, InputError, Origin, excerpt, suggestion
 from ymatrix.formats.spice import blocks, controlled, passives, sources
@@ -15,6 +15,7 @@ from ymatrix.formats.spice.instance import Instance, require_known
 from ymatrix.formats.spice.library import Body, keyword_of, without_params_keyword
 from ymatrix.formats.spice.scope import Definition, Function, Scope, Source
 from ymatrix.formats.spice.statements import Statement
+from ymatrix.network.nodes import GROUND, GROUND_NAMES
 
 _NONLINEAR = {"d": "a diode", "q": "a bipolar transistor", "j": "a JFET", "m": "a MOSFET", "z": "a MESFET or IGBT"}
 _UNSUPPORTED = {
@@ -104,7 +105,11 @@ def expand(at: Instance, elements: list[Statement], directives: list[Statement])
         statement.text.lower().replace(",", " ").split() for statement in elements if statement.text[0] in "kK"
     )
     at.coupled = frozenset(at.prefix.lower() + word for words in couplings for word in words[1:])
-    plain = dict(passives.TYPES) if at.multiple == 1 and not at.flat.ltspice_inductors else {}
+    plain = (
+        dict(passives.TYPES)
+        if type(at.multiple) is float and at.multiple == 1 and not at.flat.ltspice_inductors
+        else {}
+    )
     plain |= {letter.upper(): kind for letter, kind in plain.items()}
     prefix, node, add = at.prefix, at.node, at.add
     for statement in elements:

@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ymatrix.circuit.elements import GROUND, GROUND_NAMES, CircuitPort, Element, Nodes, Value
+from ymatrix.circuit.elements import CircuitPort, Element, Nodes, Value
 from ymatrix.errors import CircuitError, FileError, Origin, excerpt
 from ymatrix.formats.spice.fields import Fields
 from ymatrix.formats.spice.library import Body
 from ymatrix.formats.spice.scope import Scope, Source
 from ymatrix.formats.spice.statements import Reference
 from ymatrix.network.network import Network
+from ymatrix.network.nodes import GROUND, GROUND_NAMES
 
 
 @dataclass
@@ -71,10 +72,10 @@ class Instance:
         """With the element's own m=. None if that is 0, which removes it."""
         if "m" not in fields.assignments:
             return self.multiple
-        own = self.scope.fixed(fields.assignments["m"], origin)
+        own = self.scope.steady(fields.assignments["m"], origin)
         if own < 0:
             raise FileError("m= must not be negative", origin)
-        return self.multiple * own or None
+        return None if own == 0 else self.multiple * own
 
 
 def require_known(name: str, fields: Fields, known: Iterable[str], origin: Origin) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ymatrix import limits
 from ymatrix.circuit.circuit import Circuit, as_value
-from ymatrix.circuit.elements import GROUND, CurrentSource, Element, node_name
+from ymatrix.circuit.elements import CurrentSource, Element
 from ymatrix.circuit.variation import Changes
 from ymatrix.errors import CircuitError, FileError, InputError, LimitError, Origin, listing, suggestion
 from ymatrix.formats.files import PathLike, as_path, read_text
@@ -27,6 +27,7 @@ from ymatrix.formats.spice.scope import Definition, Evaluation, Scope, Source
 from ymatrix.formats.spice.statements import Reader, Reference, Statement
 from ymatrix.formats.text import normalize
 from ymatrix.network.network import Network
+from ymatrix.network.nodes import GROUND, node_name
 
 Params = Mapping[str, float | str] | None
 

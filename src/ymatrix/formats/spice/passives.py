@@ -11,7 +11,7 @@ from ymatrix.formats.spice.fields import Fields, split_fields, take_nodes
 from ymatrix.formats.spice.instance import Instance, require_known
 from ymatrix.formats.spice.numbers import literal
 from ymatrix.formats.spice.statements import Statement
-from ymatrix.network.dual import plain
+from ymatrix.network.dual import is_absent, plain
 
 ZERO_CELSIUS = 273.15
 
@@ -23,6 +23,7 @@ _VALUE_NAMES = {
     "c": ("c", "cap", "capacitance", "value"),
 }
 _PARASITICS = {"r": (), "l": ("rser", "rpar", "cpar"), "c": ("rser", "lser", "rlshunt", "rpar", "cpar")}
+_SHUNTS = ("rpar", "rlshunt")
 _SETTINGS = ("m", "temp", "dtemp", "tc", "tc1", "tc2", "scale", "noisy", "noise")
 _MODEL_SETTINGS = ("temp", "dtemp", "tnom", "tc1", "tc2", "tce", "dev", "lot", "kf", "af")
 _ALIASES = {
@@ -61,7 +62,8 @@ def two_terminal(at: Instance, statement: Statement) -> None:
     }
     if letter == "l" and at.flat.ltspice_inductors and name.lower() not in at.coupled:
         extras.setdefault("rser", _LTSPICE_RESISTANCE)
-    extras = {key: extra for key, extra in extras.items() if np.any(plain(extra))}  # 0 means that there is none
+    # 0 means that there is none, which for a resistor in parallel is no limit of small values.
+    extras = {key: extra for key, extra in extras.items() if not is_absent(plain(extra) if key in _SHUNTS else extra)}
 
     def add(part: str, kind: str, ends: Nodes, size: Value) -> None:
         element = TYPES[kind](name + part, ends, size * multiple if kind == "c" else size / multiple, origin)
@@ -140,17 +142,17 @@ def _value_and_temperature(
 def _drift(at: Instance, settings: dict[str, str], origin: Origin) -> tuple[Value, float | None]:
     """What temperature does to the value, and the element's own temperature if it has one."""
     scope = at.scope
-    celsius = scope.fixed(settings["temp"], origin) if "temp" in settings else None
+    celsius = scope.steady(settings["temp"], origin) if "temp" in settings else None
     if "dtemp" in settings:
-        celsius = scope.shared.celsius + scope.fixed(settings["dtemp"], origin)
+        celsius = scope.shared.celsius + scope.steady(settings["dtemp"], origin)
     if celsius is not None and celsius < -ZERO_CELSIUS:
         raise FileError("this temperature is below absolute zero", origin)
-    nominal = scope.fixed(settings["tnom"], origin) if "tnom" in settings else at.flat.nominal_celsius
+    nominal = scope.steady(settings["tnom"], origin) if "tnom" in settings else at.flat.nominal_celsius
     rise = (scope.shared.celsius if celsius is None else celsius) - nominal
     first, second, percent = (
         scope.number(settings[key], origin) if rise and key in settings else 0.0 for key in ("tc1", "tc2", "tce")
     )
-    return (np.power(1.01, percent * rise) if "tce" in settings else 1 + rise * (first + rise * second)), celsius
+    return (np.power(1.01, percent * rise) if "tce" in settings else 1 + rise * (first + rise * second)), plain(celsius)
 
 
 def coupling(at: Instance, statement: Statement) -> None:

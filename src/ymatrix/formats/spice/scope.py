@@ -14,7 +14,7 @@ from ymatrix.errors import CircuitError, FileError, Origin, excerpt, suggestion
 from ymatrix.formats.spice.expressions import Tree, parse_expression
 from ymatrix.formats.spice.functions import FUNCTIONS, RANDOM, Formula
 from ymatrix.formats.spice.numbers import Dialects, literal
-from ymatrix.network.dual import plain
+from ymatrix.network.dual import Dual, plain, slopes_of
 
 _CONSTANTS = {
     "pi": math.pi,
@@ -91,6 +91,11 @@ class Scope:
         if len(values) > 1:
             raise CircuitError(f"{excerpt(text)} cannot differ from one draw or step to the next", origin)
         return float(values[0])
+
+    def steady(self, text: str, origin: Origin) -> Value:
+        """As `fixed`, but with its derivatives."""
+        value, slopes = self.fixed(text, origin), slopes_of(self.number(text, origin))
+        return Dual(value, slopes) if slopes else value
 
     def formula(self, text: str, origin: Origin, bound: Mapping[str, Any] | None = None) -> Any:
         """A value, or a Formula if the text mentions a voltage, a current, or a name that is bound to one."""

@@ -45,7 +45,7 @@ def independent(at: Instance, statement: Statement) -> None:
     if not multiple > 0:
         raise FileError(f"m= must be positive on {name}", origin)
     if letter == "i":
-        at.add(CurrentSource(name, nodes, ac * multiple, origin=origin))
+        at.add(CurrentSource(name, nodes, ac * plain(multiple), origin=origin))
         if first("r") and "pwl" not in settings:
             at.add(Resistor(f"{name}.R", nodes, at.scope.number(first("r"), origin) / multiple, origin))
         return
