@@ -3,6 +3,8 @@
 import contextlib
 import math
 import os
+import random
+import re
 import sys
 import tempfile
 import warnings
@@ -29,6 +31,10 @@ NAMES = {
     "netlist": "input.cir",
 }
 TARGET, FOUND = sys.argv[1], Path(sys.argv[2]).resolve()
+SEED_TEXT = (SEEDS / f"{TARGET}.txt").read_bytes()
+WORD, LINE = re.compile(rb"[\w.\x80-\xff]+|.", re.DOTALL), re.compile(rb".*\n|.+")
+WORDS, LINES = sorted(set(WORD.findall(SEED_TEXT))), LINE.findall(SEED_TEXT)
+EXTREMES = [b"0", b"-1", b"1e308", b"1e-320", b"1e999", b"nan", b"inf", b"99999999999", b"\n", b" "]
 
 
 def read_file(data: bytes) -> None:
@@ -61,16 +67,32 @@ def read_numbers(data: bytes) -> None:
         assert (values == table[:, 0]).all()
 
 
+def mutate(data: bytes, most: int, seed: int) -> bytes:
+    """Mostly swaps whole words and lines, since a change of bytes seldom gets past the first checks."""
+    chance = random.Random(seed)
+    if chance.random() < 0.3:
+        return atheris.Mutate(data, most)
+    pattern, pool = (LINE, LINES) if chance.random() < 0.3 else (WORD, WORDS)
+    pieces = pattern.findall(data)
+    for _ in range(chance.randint(1, 3)):
+        at = chance.randint(0, len(pieces))
+        pieces[at : at + chance.randint(0, 1)] = chance.choices(
+            chance.choice([pool, pool, EXTREMES]), k=chance.randint(0, 1)
+        )
+    return b"".join(pieces)[:most]
+
+
 def main() -> None:
     warnings.simplefilter("error")
     warnings.simplefilter("ignore", ym.YmatrixWarning)
-    for number, seed in enumerate((SEEDS / f"{TARGET}.txt").read_text().split("\n====\n")):
-        (FOUND / f"seed{number}").write_text(seed)
+    for number, seed in enumerate(SEED_TEXT.split(b"\n====\n")):
+        (FOUND / f"seed{number}").write_bytes(seed)
     flags = [flag.replace("-artifact_prefix=", f"-artifact_prefix={Path.cwd()}/") for flag in sys.argv[3:]]
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         Path("data.s1p").write_text("# Hz\n0 0.1 0\n1e9 0.2 0\n")
-        atheris.Setup([sys.argv[0], str(FOUND), *flags], read_numbers if TARGET == "numbers" else read_file)
+        target = read_numbers if TARGET == "numbers" else read_file
+        atheris.Setup([sys.argv[0], str(FOUND), *flags], target, custom_mutator=mutate)
         atheris.Fuzz()
 
 

@@ -1,5 +1,7 @@
 """The command line: one thin module for each command."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -9,6 +11,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Returns the exit status: 1 for an error, 2 for a mistake in the command, 3 for unmet specifications."""
     # ymatrix has threads of its own, and starting the linear algebra library's too slows every short run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments is None:  # the process is ours, and imports and netlists make many objects but little garbage
+        gc.set_threshold(200_000, 30, 30)
+        atexit.register(gc.freeze)
     try:
         from ymatrix.cli.app import run
 

@@ -2,8 +2,9 @@ from typing import Annotated
 
 import numpy as np
 
+from ymatrix.cli.declaring import option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, Form, Kind, LoadImpedance, SourceImpedance, impedances, option, parsed
+from ymatrix.cli.options import File, Form, Kind, LoadImpedance, SourceImpedance, impedances, parsed
 from ymatrix.cli.output import Output, say
 from ymatrix.errors import choose, warn
 from ymatrix.report.analysis import Analysis

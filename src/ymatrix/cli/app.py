@@ -1,20 +1,18 @@
-"""Builds the Typer application, and turns errors into a line or two."""
+"""Builds the application, and turns errors into a line or two."""
 
 import codecs
-import dataclasses
 import importlib
-import inspect
 import io
 import os
 import sys
 import warnings
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from ymatrix import __version__
-from ymatrix.errors import YmatrixError, YmatrixWarning
+from ymatrix.cli.declaring import Command
+from ymatrix.errors import YmatrixError, YmatrixWarning, suggestion
 
 COMMANDS = (
     "analyze",
@@ -43,7 +41,7 @@ def run(arguments: list[str]) -> int:
     with warnings.catch_warnings(action="default", category=YmatrixWarning):
         warnings.showwarning = lambda message, *place, **more: _say("warning", message)
         try:
-            status = _application(arguments)(arguments or ["--help"], prog_name="ymatrix", standalone_mode=False)
+            status = _application(arguments or ["--help"], prog_name="ymatrix", standalone_mode=False)
             sys.stdout.flush()
             return int(status or 0)
         except YmatrixError as error:
@@ -52,14 +50,11 @@ def run(arguments: list[str]) -> int:
             _say("error", "there is not enough memory; try fewer frequencies or ports")
         except BrokenPipeError:  # as with `| head`
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        except Exception as error:
-            if not hasattr(error, "format_message"):  # Typer's own errors have no stable public class
-                raise
-            _say(
-                "error",
-                f"{error.format_message().rstrip('.')}; see ymatrix "
-                f"{arguments[0] + ' ' if arguments[0] in COMMANDS else ''}--help",
-            )
+        except click.Abort:
+            raise KeyboardInterrupt from None
+        except click.ClickException as error:
+            command = f"{arguments[0]} " if arguments[0] in COMMANDS else ""
+            _say("error", f"{error.format_message().rstrip('.')} (see ymatrix {command}--help)")
             return 2
     return 1
 
@@ -72,52 +67,22 @@ def _spelled_out(error: Any) -> tuple[str, int]:
     return "".join(_ASCII.get(c, "?") for c in error.object[error.start : error.end]), error.end
 
 
-def _application(arguments: list[str]) -> typer.Typer:
-    app = typer.Typer(
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode="markdown",
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
-    app.callback()(_root)
-    # Importing just the command that was asked for keeps a short run short.
-    for name in arguments[:1] if arguments[:1] and arguments[0] in COMMANDS else COMMANDS:
-        app.command(name)(_flattened(getattr(importlib.import_module(f"ymatrix.cli.{name}"), name)))
-    return app
+class _Commands(click.Group):
+    """Importing just the command that was asked for keeps a short run short."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            raise click.UsageError(f"there is no command '{cmd_name}'{suggestion(cmd_name, COMMANDS)}")
+        return Command(getattr(importlib.import_module(f"ymatrix.cli.{cmd_name}"), cmd_name))
 
 
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"ymatrix {__version__}")
-        raise typer.Exit
-
-
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_print_version, is_eager=True)
-    ] = False,
-) -> None:
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, message="ymatrix %(version)s")
+def _application() -> None:
     """Parameters, gain, stability and noise, from a netlist, a Touchstone file or a datasheet table.
 
     Type values as you say them: 100MHz, 2.4G, 4k7, 50-25j. Here M is mega. Ports count from 1.
     """
-
-
-def _flattened(command: Callable[..., Any]) -> Callable[..., Any]:
-    """A parameter whose type is a dataclass stands for that class's options, so that commands share them."""
-    own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {
-        name: each.annotation for name, each in own.items() if dataclasses.is_dataclass(each.annotation)
-    }
-    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
-    flat = [each for name, each in own.items() if name not in groups] + [
-        each for group in members.values() for each in group.values()
-    ]
-
-    def call(**values: Any) -> Any:
-        built = {name: group(**{key: values.pop(key) for key in members[name]}) for name, group in groups.items()}
-        return command(**values, **built)
-
-    call.__doc__, call.__annotations__ = command.__doc__, {each.name: each.annotation for each in flat}
-    call.__signature__ = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])  # type: ignore[attr-defined]
-    return call

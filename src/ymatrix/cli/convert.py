@@ -1,9 +1,8 @@
 from typing import Annotated
 
-import typer
-
+from ymatrix.cli.declaring import argument, option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, Form, Kind, option
+from ymatrix.cli.options import File, Form, Kind
 from ymatrix.cli.output import Output, say
 from ymatrix.formats.files import require_not_an_input
 from ymatrix.formats.networks import write
@@ -15,9 +14,7 @@ def convert(
     file: File,
     target: Annotated[
         str,
-        typer.Argument(
-            metavar="OUTPUT", help="Such as out.s2p, out.y4p, out.ts, out.csv or out.xlsx.", show_default=False
-        ),
+        argument("OUTPUT", "Such as out.s2p, out.y4p, out.ts, out.csv or out.xlsx."),
     ],
     inputs: Inputs,
     output: Output,

@@ -2,8 +2,9 @@ from typing import Annotated
 
 import numpy as np
 
+from ymatrix.cli.declaring import option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, option
+from ymatrix.cli.options import File
 from ymatrix.cli.output import Output, say
 from ymatrix.network.indefinite import Indefinite
 from ymatrix.network.ports import BIPOLAR, FIELD_EFFECT, TERMINALS

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
-from ymatrix.cli.options import assignments, option, parsed, refuse
+from ymatrix.cli.declaring import option
+from ymatrix.cli.options import assignments, parsed, refuse
 from ymatrix.cli.output import progress_bar
 from ymatrix.errors import InputError
 from ymatrix.extras import require
@@ -70,7 +71,7 @@ class Inputs:
 
     @property
     def f(self) -> Array | None:
-        return None if self.freq is None else np.unique(parsed("--freq", parse_range, self.freq))
+        return None if self.freq is None else np.array(sorted(set(parsed("--freq", parse_range, self.freq))))
 
     @property
     def pairs(self) -> list[Any] | None:

@@ -3,14 +3,14 @@ import os
 from typing import Annotated, Any
 
 import numpy as np
-import typer
 
 from ymatrix.amplifier import stage
 from ymatrix.amplifier.gain import gains, stability
 from ymatrix.amplifier.matching import Part, match_impedances
 from ymatrix.circuit.circuit import Circuit
+from ymatrix.cli.declaring import argument, option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import impedances, option, refuse
+from ymatrix.cli.options import impedances, refuse
 from ymatrix.cli.output import Output, say
 from ymatrix.errors import InputError
 from ymatrix.formats.files import read_bytes, replacing, require_not_an_input
@@ -30,11 +30,7 @@ def match(
     output: Output,
     files: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="[FILE] [OUTPUT]",
-            help="The device, and the netlist to write. With no device, --zs is matched to --zl.",
-            show_default=False,
-        ),
+        argument("[FILE] [OUTPUT]", "The device, and the netlist to write. With no device, --zs is matched to --zl."),
     ] = None,
     goal: Annotated[str, option("--goal", "NAME", "gain (the default), for the conjugate match; or noise.")] = "gain",
     zs: Annotated[str | None, option("--zs", "Z", "The source impedance. Default: 50.")] = None,

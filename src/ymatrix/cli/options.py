@@ -1,23 +1,18 @@
 """Options that several commands have, and the values in them."""
 
 from collections.abc import Callable, Iterable
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
-import typer
-
+from ymatrix.cli.declaring import argument, option
 from ymatrix.errors import InputError
 from ymatrix.units import parse_complex
 
 Parsed = TypeVar("Parsed")
 
 
-def option(name: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
-    return typer.Option(*name.split(), metavar=metavar or "", help=text, rich_help_panel=panel, show_default=False)
-
-
 File = Annotated[
     str,
-    typer.Argument(metavar="FILE", help="A netlist, or a Touchstone, table, CITI or MDIF file.", show_default=False),
+    argument("FILE", "A netlist, or a Touchstone, table, CITI or MDIF file."),
 ]
 Kind = Annotated[str | None, option("--to", "KIND", "The parameters: s, y, z, h, g, abcd or t.")]
 Form = Annotated[str | None, option("--form", "FORM", "Complex numbers as ri, ma or db.")]

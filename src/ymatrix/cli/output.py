@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from ymatrix.cli.options import option
+from ymatrix.cli.declaring import option
 from ymatrix.errors import InputError
 from ymatrix.formats.text import one_line
 from ymatrix.network.arrays import Array

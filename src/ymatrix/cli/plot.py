@@ -1,11 +1,11 @@
 from typing import Annotated, Any
 
 import numpy as np
-import typer
 
 from ymatrix.amplifier import circles
+from ymatrix.cli.declaring import argument, option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import Figures, LoadImpedance, SourceImpedance, impedances, option, parsed, refuse
+from ymatrix.cli.options import Figures, LoadImpedance, SourceImpedance, impedances, parsed, refuse
 from ymatrix.cli.output import say
 from ymatrix.errors import InputError, choose, warn
 from ymatrix.network.arrays import Array
@@ -20,11 +20,7 @@ CHARTS = (*plots.PARTS, "gain", "stability", "noise", "polar", "smith")
 def plot(
     files: Annotated[
         list[str],
-        typer.Argument(
-            metavar="FILE... OUTPUT",
-            help="The inputs to overlay, and then the .png, .svg or .pdf to write.",
-            show_default=False,
-        ),
+        argument("FILE... OUTPUT", "The inputs to overlay, and then the .png, .svg or .pdf to write."),
     ],
     inputs: Inputs,
     chart: Annotated[str | None, option("--chart", "NAME", f"One of: {', '.join(CHARTS)}. Default: db.")] = None,

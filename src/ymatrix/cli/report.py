@@ -1,18 +1,15 @@
 from typing import Annotated
 
-import typer
-
+from ymatrix.cli.declaring import argument, option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, Kind, LoadImpedance, SourceImpedance, impedances, option
+from ymatrix.cli.options import File, Kind, LoadImpedance, SourceImpedance, impedances
 from ymatrix.cli.output import say
 from ymatrix.report.page import write_report
 
 
 def report(
     file: File,
-    target: Annotated[
-        str, typer.Argument(metavar="OUTPUT", help="The page to write, such as amp.html.", show_default=False)
-    ],
+    target: Annotated[str, argument("OUTPUT", "The page to write, such as amp.html.")],
     inputs: Inputs,
     to: Kind = None,
     zs: SourceImpedance = None,

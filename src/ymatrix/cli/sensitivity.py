@@ -2,8 +2,9 @@ from typing import Annotated
 
 import numpy as np
 
+from ymatrix.cli.declaring import option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, LoadImpedance, SourceImpedance, impedances, option, refuse
+from ymatrix.cli.options import File, LoadImpedance, SourceImpedance, impedances, refuse
 from ymatrix.cli.output import Output, progress_bar, say
 from ymatrix.errors import InputError
 from ymatrix.network.figures import Figure

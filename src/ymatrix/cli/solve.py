@@ -2,8 +2,9 @@ import dataclasses
 import os
 from typing import Annotated, Any
 
+from ymatrix.cli.declaring import option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, Form, assignments, option, parsed
+from ymatrix.cli.options import File, Form, assignments, parsed
 from ymatrix.cli.output import Output, progress_bar, say
 from ymatrix.errors import CircuitError, InputError, UndefinedParameters, choose, warn
 from ymatrix.network import termination

@@ -2,8 +2,9 @@ from typing import Annotated
 
 import numpy as np
 
+from ymatrix.cli.declaring import option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import Figures, File, Picture, assignments, option, parsed
+from ymatrix.cli.options import Figures, File, Picture, assignments, parsed
 from ymatrix.cli.output import Output, progress_bar
 from ymatrix.network.arrays import decibels
 from ymatrix.network.figures import Figure

@@ -1,6 +1,7 @@
 from typing import Annotated
 
-from ymatrix.cli.options import File, option
+from ymatrix.cli.declaring import option
+from ymatrix.cli.options import File
 from ymatrix.cli.output import Output, say
 from ymatrix.formats.spice.netlist import list_subcircuits
 from ymatrix.report.columns import Column

@@ -1,7 +1,8 @@
 from typing import Annotated
 
+from ymatrix.cli.declaring import option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, impedances, option, refuse
+from ymatrix.cli.options import File, impedances, refuse
 from ymatrix.cli.output import Output
 from ymatrix.extras import require
 from ymatrix.formats.assembly import entry_name

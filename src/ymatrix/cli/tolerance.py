@@ -1,7 +1,8 @@
 from typing import Annotated
 
+from ymatrix.cli.declaring import option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import Figures, File, Picture, Specs, assignments, option, parsed
+from ymatrix.cli.options import Figures, File, Picture, Specs, assignments, parsed
 from ymatrix.cli.output import Output, progress_bar, say
 from ymatrix.errors import InputError
 from ymatrix.network.arrays import decibels

@@ -1,9 +1,8 @@
 from typing import Annotated, Any
 
-import typer
-
+from ymatrix.cli.declaring import argument, option
 from ymatrix.cli.inputs import Inputs
-from ymatrix.cli.options import File, Specs, option, parsed, refuse
+from ymatrix.cli.options import File, Specs, parsed, refuse
 from ymatrix.cli.output import Output, progress_bar, say
 from ymatrix.errors import InputError, listing
 from ymatrix.formats.files import require_not_an_input
@@ -21,9 +20,7 @@ def tune(
     file: File,
     inputs: Inputs,
     output: Output,
-    target: Annotated[
-        str | None, typer.Argument(metavar="[OUTPUT]", help="The tuned netlist to write.", show_default=False)
-    ] = None,
+    target: Annotated[str | None, argument("[OUTPUT]", "The tuned netlist to write.")] = None,
     vary: Annotated[
         list[str] | None,
         option("--vary", "PATTERN[=LOW:HIGH]", "Such as 'L*' or C1=1p:10p. Default bounds: ten times up or down."),

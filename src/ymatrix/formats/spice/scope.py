@@ -87,8 +87,8 @@ class Scope:
 
     def fixed(self, text: str, origin: Origin, quantity: str = "") -> float:
         """A number that shapes the circuit, and so must be the same in every draw."""
-        values = np.unique(plain(self.number(text, origin, quantity)))
-        if len(values) > 1:
+        values = np.ravel(plain(self.number(text, origin, quantity)))
+        if (values != values[0]).any():
             raise CircuitError(f"{excerpt(text)} cannot differ from one draw or step to the next", origin)
         return float(values[0])
 
