@@ -266,3 +266,8 @@ def test_formulas_without_values_are_not_empty_rows(tmp_path):
     book.save(tmp_path / "a.xlsx")
     with pytest.raises(ym.FileError, match="no stored value"):
         ym.read(tmp_path / "a.xlsx")
+
+
+def test_a_heading_under_the_frequency_that_names_a_parameter():
+    with pytest.raises(ym.FileError, match="line"):
+        table("f,yie,gre,Cre,|yfe|,angle,yoe / hre,mS,xmS,pF100mS,°m,S),,y21hfemS),,|y22 (0.3gre,Cre,F10S / 1e999")

@@ -87,6 +87,8 @@ class Assembly:
                             "the frequencies differ from those of the block above", piece.section.heading.origin(file)
                         )
                     place[:] = column
+        if "f" not in self.labels:
+            raise FileError("the table has no column of frequencies", self.heading)
         self.f = snapped(self._whole("f").real)
         self._require(~np.isnan(self.f), "this row has no frequency")
 
