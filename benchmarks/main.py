@@ -37,7 +37,7 @@ def speed_cells(row: Row) -> list[str]:
         if row.ratio < (row.aim or 0)
         else "met" * bool(row.must)
     )
-    goals = " / ".join(filter(None, map(times, (row.must, row.aim))))
+    goals = " / ".join(filter(None, map(times, dict.fromkeys((row.must, row.aim)))))
     return [row.work, row.peer, seconds(row.ours), seconds(row.theirs), times(row.ratio), goals, verdict]
 
 

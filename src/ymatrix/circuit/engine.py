@@ -131,7 +131,9 @@ class Engine:
             probe_terms = topology.probes(probe_terms[order], on_rows=probes.kind is Probing.NOISE)
             probe_scales = probe_scales[order]
         s = np.empty((draws, len(f), *weights.shape), complex)
-        probed, status = np.zeros((probes.outputs, *s.shape), complex), np.empty((draws, len(f)), np.int32)
+        probed, status = np.empty((probes.outputs, *s.shape), complex), np.empty((draws, len(f)), np.int32)
+        if probes.outputs:  # the kernel writes each output that has a term
+            probed[np.bincount(probe_terms[:, 5], minlength=probes.outputs) == 0] = 0
         topology.plan.sweep(
             2 * np.pi * f,
             np.ascontiguousarray(scales[:, topology.kept]),
