@@ -32,7 +32,9 @@ endfunction()
 
 add_kernels(2)
 if(NOT YMATRIX_PORTABLE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
-  add_kernels(4 -mavx2 -mfma)
+  # Left alone, GCC copies a structure in half vectors, which stalls the next load, and clears it with a slow `rep stos`.
+  add_kernels(4 -mavx2 -mfma
+    "$<$<AND:$<CXX_COMPILER_ID:GNU>,$<VERSION_GREATER_EQUAL:$<CXX_COMPILER_VERSION>,12>>:-mmove-max=256$<SEMICOLON>-mstore-max=256>")
   add_kernels(8 -mavx512f -mavx512dq -mfma)
   target_compile_definitions(_native PRIVATE YMATRIX_X86)
 endif()
