@@ -50,7 +50,7 @@ def draw(rows: list[Row], path: Path) -> None:
         left=1,
         color=COLOURS[0],
     )
-    ax.bar_label(bars, [times(row.ratio) for row in rows], padding=3, fontsize=8)
+    ax.bar_label(bars, [times(row.ratio) for row in rows], padding=5, fontsize=8)
     ax.plot(
         [row.must for row in rows],
         range(len(rows)),
