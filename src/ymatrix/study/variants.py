@@ -94,7 +94,7 @@ def step(
     }
     if not axes or any(axis.ndim != 1 or not len(axis) or not np.isfinite(axis).all() for axis in axes.values()):
         raise InputError(
-            "give a list of finite values for each name (values=, --step), or put a .step line in the netlist"
+            "give a list of finite values for each name (values=, --vary), or put a .step line in the netlist"
         )
     total = math.prod(map(len, axes.values()))
     variants = Variants(circuit, setup := circuit._setup(f, ports, z0), Engine(threads))
