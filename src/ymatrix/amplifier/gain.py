@@ -111,25 +111,19 @@ def stability(net: Network, zs: Any = None, zl: Any = None) -> Stability:
     loaded = form.matrices.diagonal(axis1=1, axis2=2).real + form.terminations.real
     sign = np.where((loaded < 0).all(axis=1), -1, 1)  # two negative conductances do not make a stable stage
     stern = 2 * sign * loaded.prod(axis=1) / (abs(loop) + loop.real)
-    # With no feedback, a port that reflects exactly all is still stable, though mu is 0 / 0.
-    isolated = (two.loop == 0) & (abs(s.diagonal(axis1=1, axis2=2)) <= 1 + _ROUNDING).all(axis=1)
     determinant = s[:, 0, 0] * s[:, 1, 1] - s[:, 0, 1] * s[:, 1, 0]
-    return Stability(
-        net.f, rollett, determinant, mu, mu_prime, 1 / rollett, stern, (mu >= 1 - _ROUNDING) | kind.passive | isolated
-    )
+    return Stability(net.f, rollett, determinant, mu, mu_prime, 1 / rollett, stern, _is_unconditional(two, kind, s))
 
 
 @np.errstate(all="ignore")
 def max_gain(net: Network) -> MaxGain:
     two, kind = TwoPort.of(net, "a gain"), _Kind.of(net)
-    available = kind.settled(squared(two.n21) / (np.maximum(two.damping, two.loop) + _root(two)))
-    available[kind.lossless & (two.n21 == 0)] = 0
     matrices = _immittance(net, *terminations(net, None, None)).matrices
     own = matrices.diagonal(axis1=1, axis2=2).real
     asymmetry = squared(two.n21 - two.n12)
     return MaxGain(
         net.f,
-        np.where(stability(net).unconditional, available, np.nan),
+        _max_available(two, kind, power_wave_s(net)),
         abs(two.n21) / abs(two.n12),
         np.where((own >= 0).all(axis=1), squared(matrices[:, 1, 0]) / (4 * own.prod(axis=1)), np.nan),
         np.where(asymmetry <= _ROUNDING**2 * two.loop, 0, asymmetry / (2 * (two.damping - power(two.n12, two.n21)))),
@@ -139,14 +133,15 @@ def max_gain(net: Network) -> MaxGain:
 @np.errstate(all="ignore")
 def conjugate_match(net: Network) -> Terminations:
     """The source and load that match both ports at once. NaN where the network is not unconditionally stable."""
-    two, gain = TwoPort.of(net, "a conjugate match"), max_gain(net).available
+    two, kind = TwoPort.of(net, "a conjugate match"), _Kind.of(net)
+    gain = _max_available(two, kind, power_wave_s(net))
 
     def facing(port: TwoPort) -> Array:
         cross = port.n11 * port.n22.conj() + port.delta * port.d.conj()
         return ratio(2 * power(port.n22, port.d), _root(two) - 1j * cross.imag)
 
     # A lossless network is matched by any source, given the right load.
-    lossless, z0 = _Kind.of(net).lossless, net.z0[:, 0]
+    lossless, z0 = kind.lossless, net.z0[:, 0]
     zs = np.where(lossless, z0, facing(two))
     zl = np.where(lossless, ratio(*two.output((z0, 1))).conj(), facing(two.reversed()))
     missing = np.isnan(gain) | np.isnan(zs) | np.isnan(zl)
@@ -182,6 +177,18 @@ class _Kind(NamedTuple):
     def settled(self, figure: Array, applies: Any = True) -> Array:
         """A figure that is 1 in a lossless network, where the formula would divide rounding by rounding."""
         return np.where(self.lossless & applies, 1, np.where(self.unresolved & applies, np.nan, figure))
+
+
+def _is_unconditional(two: TwoPort, kind: _Kind, s: Array) -> Array:
+    # With no feedback, a port that reflects exactly all is still stable, though mu is 0 / 0.
+    isolated = (two.loop == 0) & (abs(s.diagonal(axis1=1, axis2=2)) <= 1 + _ROUNDING).all(axis=1)
+    return (mu_factor(s) >= 1 - _ROUNDING) | kind.passive | isolated
+
+
+def _max_available(two: TwoPort, kind: _Kind, s: Array) -> Array:
+    gain = kind.settled(squared(two.n21) / (np.maximum(two.damping, two.loop) + _root(two)))
+    gain[kind.lossless & (two.n21 == 0)] = 0
+    return np.where(_is_unconditional(two, kind, s), gain, np.nan)
 
 
 def _has_no_resistors(net: Network) -> bool:
