@@ -75,6 +75,11 @@ class Specification(NamedTuple):
         level = self.figure.level(value, self.in_db)
         return level - self.limit if self.at_least else self.limit - level
 
+    def judged(self, values: Array) -> Array:
+        """The margins, with a figure that does not exist as the worst of failures."""
+        margins = self.margin(values)
+        return np.where(np.isnan(margins), -np.inf, margins)
+
 
 def parse_specifications(texts: str | Iterable[str], f: Array, nports: int) -> list[Specification]:
     specs = [Specification.parse(text) for text in ([texts] if isinstance(texts, str) else texts)]

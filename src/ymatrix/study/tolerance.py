@@ -96,12 +96,7 @@ class _Study:
         passing, by_spec = np.ones(count, bool), []
         for spec in self.specs:
             points = spec.points(self.variants.setup.f)
-            margins = np.nan_to_num(
-                spec.margin(spec.figure.evaluate(net).reshape(count, -1)[:, points]),
-                nan=-np.inf,
-                posinf=np.inf,
-                neginf=-np.inf,
-            )
+            margins = spec.judged(spec.figure.evaluate(net).reshape(count, -1)[:, points])
             passes = margins.min(axis=1) >= 0
             passing &= passes
             draw, point = np.unravel_index(margins.argmin(), margins.shape)

@@ -261,7 +261,7 @@ def _least_squares(optimize: Any, residuals: Residuals, top: Array, start: Array
 def _check(spec: Specification, net: Network) -> Check:
     points = spec.points(net.f)
     figure = spec.figure.evaluate(net)[points]
-    margins = np.nan_to_num(spec.margin(figure), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
+    margins = spec.judged(figure)
     worst = margins.argmin()
     return Check(
         spec.text,
