@@ -8,12 +8,9 @@ import numpy as np
 
 from ymatrix.circuit.circuit import Circuit, as_value
 from ymatrix.circuit.elements import Capacitor, Control, Controlled, CurrentSource, Element, Resistor, Value
-from ymatrix.circuit.stamps import BOLTZMANN
 from ymatrix.errors import InputError
 from ymatrix.network.dual import is_absent, plain
-from ymatrix.network.noise_data import STANDARD_TEMPERATURE
-
-CHARGE = 1.602176634e-19
+from ymatrix.network.noise_data import BOLTZMANN, CHARGE, STANDARD_TEMPERATURE
 
 
 def hybrid_pi_bjt(

@@ -28,9 +28,7 @@ from ymatrix.errors import CircuitError, FrequencyError, suggestion
 from ymatrix.network.dual import apply, is_symbolic, plain
 from ymatrix.network.network import INNER_REFERENCE, Network
 from ymatrix.network.noise import is_thermal, noise_correlation
-from ymatrix.network.noise_data import STANDARD_TEMPERATURE
-
-BOLTZMANN = 1.380649e-23
+from ymatrix.network.noise_data import BOLTZMANN, STANDARD_TEMPERATURE
 
 _ADMITTANCES: dict[type, tuple[int, Callable[[Any], Any]]] = {
     Resistor: (ONE, lambda ohms: 1 / ohms),

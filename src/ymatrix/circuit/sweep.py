@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ymatrix.circuit.elements import Block, CircuitPort, Element, Nodes, nodes_of
-from ymatrix.circuit.engine import NO_PROBES, Engine, Probes, Probing, Progress, Result, attach_ports
+from ymatrix.circuit.engine import Engine, Probes, Probing, Progress, Result, attach_ports
 from ymatrix.circuit.equations import Equations
 from ymatrix.circuit.stamps import stamp_all
 from ymatrix.circuit.tasks import in_order
 from ymatrix.errors import NOWHERE, CircuitError, Origin, UndefinedParameters, suggestion
 from ymatrix.network.arrays import Array, compact
-from ymatrix.network.network import COMPUTED, INNER_REFERENCE, Network, as_references, names_or_numbers
+from ymatrix.network.network import COMPUTED, INNER_REFERENCE, OFF_BALANCE, Network, as_references, names_or_numbers
 from ymatrix.network.noise_data import STANDARD_TEMPERATURE, DerivedNoise
 
 _TASKS = 64
@@ -63,15 +63,8 @@ class Setup(NamedTuple):
     def loaded_with(self, z0: Any) -> "Setup":
         return self._replace(z0=as_references(np.atleast_2d(z0), len(self.f), len(self.ports)))
 
-    def run(
-        self,
-        elements: Sequence[Element],
-        engine: Engine,
-        draws: int = 1,
-        probes: Probes = NO_PROBES,
-        progress: Progress = None,
-    ) -> Result:
-        return engine.run(*self.equations(elements), self.f, draws=draws, probes=probes, progress=progress)
+    def run(self, elements: Sequence[Element], engine: Engine, draws: int = 1) -> Result:
+        return engine.run(*self.equations(elements), self.f, draws=draws)
 
 
 def require_nodes(eq: Equations, elements: Sequence[Element], nodes: Sequence[str], origin: Origin) -> None:
@@ -90,7 +83,7 @@ def sweep(elements: Sequence[Element], setup: Setup, threads: int | None, execut
         # A negative resistance may cancel the reference. Then there is no S, but there may be a Y or a Z.
         for kind in ("y", "z"):
             try:
-                net = _sweep(elements, setup.loaded_with(setup.references * 1.37), threads, executor, None)
+                net = _sweep(elements, setup.loaded_with(setup.references * OFF_BALANCE), threads, executor, None)
                 return net._with(kind=kind, _matrices=net.to(kind), z0=setup.z0)
             except UndefinedParameters:
                 continue

@@ -7,6 +7,7 @@ from ymatrix.cli.inputs import Inputs
 from ymatrix.cli.options import File, Form, Kind, LoadImpedance, SourceImpedance, impedances, parsed
 from ymatrix.cli.output import Output, say
 from ymatrix.errors import choose, warn
+from ymatrix.formats.assembly import FORMS
 from ymatrix.report.analysis import Analysis
 from ymatrix.report.columns import as_mapping, as_text
 from ymatrix.report.verdict import extremes
@@ -32,7 +33,7 @@ def analyze(
     net = inputs.network(file)
     if zs or zl:
         net._require_two_port("--zs or --zl")
-    form = form and choose("--form", form, ("ri", "ma", "db"))
+    form = form and choose("--form", form, FORMS)
     tolerance = None if margin is None else parsed("--margin", parse_value, margin)
     analysis = Analysis(net, to or net.kind, form, *impedances(zs, zl), tolerance)
     if output.is_for_people:

@@ -7,6 +7,7 @@ from ymatrix.cli.inputs import Inputs
 from ymatrix.cli.options import File, Form, assignments, parsed
 from ymatrix.cli.output import Output, progress_bar, say
 from ymatrix.errors import CircuitError, InputError, UndefinedParameters, choose, warn
+from ymatrix.formats.assembly import FORMS
 from ymatrix.network import termination
 from ymatrix.network.network import Network
 from ymatrix.report.columns import Column, as_mapping, frequency_column, in_form, with_unit
@@ -42,7 +43,7 @@ def solve(
     A port with nothing else on it is loaded with its reference. With no terminations at all, a netlist is
     driven by its own AC sources. Amplitudes are peak values.
     """
-    form = choose("--form", form or "ri", ("ri", "ma", "db"))
+    form = choose("--form", form or "ri", FORMS)
     if not (source or current or load or keep) and inputs.is_netlist(file):
         _node_voltages(file, inputs, output, node, form)
         return

@@ -18,6 +18,7 @@ from ymatrix.units import hertz, parse_value
 Where: TypeAlias = Mapping[str, float | str] | None
 Item = TypeVar("Item")
 
+FORMS = ("ri", "ma", "db")
 FREQUENCY_UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 
 

@@ -21,6 +21,7 @@ Names: TypeAlias = Sequence[str] | None
 INNER_REFERENCE = 50.0  # networks are joined, and their noise is held, in waves of this impedance
 MEASURED = 5e-3  # how far S is trusted when it did not come from our own solution of a circuit
 COMPUTED = 1e-9
+OFF_BALANCE = 1.37  # moves a reference off a negative resistance that would cancel it
 
 
 @dataclass(frozen=True, eq=False, repr=False)

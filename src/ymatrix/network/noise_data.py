@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from ymatrix.network.network import Network
 
 STANDARD_TEMPERATURE = 290.0
+BOLTZMANN = 1.380649e-23
+CHARGE = 1.602176634e-19
 
 
 @dataclass(frozen=True, eq=False, init=False)

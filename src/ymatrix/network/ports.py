@@ -19,6 +19,7 @@ from ymatrix.network.wiring import Outlet, outlets, wire
 _ROLES = [(0, 1, 2), (2, 1, 0), (0, 2, 1)]
 BIPOLAR, FIELD_EFFECT = ("emitter", "base", "collector"), ("source", "gate", "drain")
 TERMINALS = dict(zip(BIPOLAR + FIELD_EFFECT, _ROLES * 2, strict=True))
+MODE_REFERENCES = {"D": 2, "C": 0.5, "S": 1}  # as multiples of the single-ended reference
 
 
 def select_ports(net: Network, ports: Sequence[Port]) -> Network:

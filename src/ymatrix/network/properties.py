@@ -7,11 +7,10 @@ import numpy as np
 from ymatrix.errors import InputError
 from ymatrix.network import linear
 from ymatrix.network.arrays import Array, compact, decibels
-from ymatrix.network.network import Network
+from ymatrix.network.network import OFF_BALANCE, Network
 from ymatrix.network.parameters import entry_units, port_states
 
 _PLAINLY_ACTIVE = 1.5
-_OFF_BALANCE = 1.37  # moves a reference off a negative resistance that would cancel it
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +94,7 @@ def _hidden_gain(net: Network) -> Array | float:
     if net.kind not in ("y", "z", "h", "g"):
         return 0.0
     own = abs(net._matrices.diagonal(axis1=1, axis2=2)) ** entry_units(net.kind, net.nports).diagonal()
-    own = np.where((own > 1e-30) & (own < 1e30), _OFF_BALANCE * own, abs(net.z0))
+    own = np.where((own > 1e-30) & (own < 1e30), OFF_BALANCE * own, abs(net.z0))
     s, missing = net._convert(net._form._replace(kind="s", z0=own, waves="power"))
     gain = np.linalg.matrix_norm(np.where(missing[:, None, None], 0, s), ord=2)
     return np.where(gain > _PLAINLY_ACTIVE, gain, 0)
@@ -109,7 +108,7 @@ def _s_for_real_references(net: Network) -> Array:
     z0 = abs(compact(net.z0))
     s, missing = net._convert(net._form._replace(kind="s", z0=z0, waves="power"))
     if missing.any():  # a negative resistance can cancel one reference, but not two
-        other, _ = net._convert(net._form._replace(kind="s", z0=z0 * _OFF_BALANCE, waves="power"))
+        other, _ = net._convert(net._form._replace(kind="s", z0=z0 * OFF_BALANCE, waves="power"))
         s = np.where(missing[:, None, None], other, s)
         if np.isnan(s).any():
             raise net._undefined("s", missing)

@@ -16,6 +16,7 @@ from ymatrix.formats.spice.library import Body, keyword_of, without_params_keywo
 from ymatrix.formats.spice.scope import Definition, Function, Scope, Source
 from ymatrix.formats.spice.statements import Statement
 from ymatrix.network.nodes import GROUND, GROUND_NAMES
+from ymatrix.network.noise_data import STANDARD_TEMPERATURE
 
 _NONLINEAR = {"d": "a diode", "q": "a bipolar transistor", "j": "a JFET", "m": "a MOSFET", "z": "a MESFET or IGBT"}
 _UNSUPPORTED = {
@@ -203,7 +204,9 @@ def _built_in(at: Instance, model_name: str, fields: Fields, origin: Origin) -> 
         raise CircuitError(f"{model_name} needs {missing[0]}=", origin)
     if at.multiple != 1:
         raise CircuitError(f"m= does not apply to {model_name}", origin)
-    values = {"temperature": 290.0 if at.flat.celsius is None else at.flat.celsius + passives.ZERO_CELSIUS}
+    values = {
+        "temperature": STANDARD_TEMPERATURE if at.flat.celsius is None else at.flat.celsius + passives.ZERO_CELSIUS
+    }
     try:
         for element in model.elements(**values | {key: at.scope.parameter(key) for key in fields.assignments}):
             at.add(instantiated(element, at.prefix, at.node)._replace(origin=origin))

@@ -15,13 +15,14 @@ from ymatrix.formats.spice.expressions import Tree, parse_expression
 from ymatrix.formats.spice.functions import FUNCTIONS, RANDOM, Formula
 from ymatrix.formats.spice.numbers import Dialects, literal
 from ymatrix.network.dual import Dual, plain, slopes_of
+from ymatrix.network.noise_data import BOLTZMANN, CHARGE
 
 _CONSTANTS = {
     "pi": math.pi,
     "e": math.e,
     "twopi": 2 * math.pi,
-    "boltz": 1.380649e-23,
-    "echarge": 1.602176634e-19,
+    "boltz": BOLTZMANN,
+    "echarge": CHARGE,
     "true": 1.0,
     "false": 0.0,
 }

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO, TextIO
 import numpy as np
 
 from ymatrix.errors import choose
-from ymatrix.formats.assembly import entry_name
+from ymatrix.formats.assembly import FORMS, entry_name
 from ymatrix.formats.text import one_line
 from ymatrix.network.arrays import Array, decibels
 from ymatrix.network.network import Network, as_port_names
@@ -22,7 +22,7 @@ _UNITS = {1: " (ohm)", 0: "", -1: " (S)"}
 
 def table_columns(net: Network, kind: str | None, form: str, noise: Noise | None) -> dict[str, Any]:
     """NaN marks a gap. Noise at a frequency of its own gets a row of its own."""
-    kind, form = (kind or net.kind).lower(), choose("form", form, ("ri", "ma", "db"))
+    kind, form = (kind or net.kind).lower(), choose("form", form, FORMS)
     matrices, units = net.to(kind), entry_units(kind, net.nports)
     columns: dict[str, Any] = {"f (Hz)": net.f}
     for i, j in np.ndindex(units.shape):

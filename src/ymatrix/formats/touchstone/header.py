@@ -7,12 +7,11 @@ import numpy as np
 
 from ymatrix import limits
 from ymatrix.errors import FileError, Origin, excerpt, warn
-from ymatrix.formats.assembly import FREQUENCY_UNITS, to_number
+from ymatrix.formats.assembly import FORMS, FREQUENCY_UNITS, to_number
 from ymatrix.network.arrays import Array
 from ymatrix.network.parameters import entry_units
 
 KINDS = ("s", "y", "z", "h", "g")
-FORMS = ("ri", "ma", "db")
 EXTENSION = r"\.([syzhg])([0-9]{1,12})p"
 
 

@@ -15,7 +15,7 @@ from ymatrix.formats.touchstone.rows import Rows, first_record_length, records, 
 from ymatrix.network.arrays import Array
 from ymatrix.network.network import Network
 from ymatrix.network.noise_data import Noise
-from ymatrix.network.ports import parse_modes
+from ymatrix.network.ports import MODE_REFERENCES, parse_modes
 
 _NOISE_COLUMNS = 5
 
@@ -188,7 +188,7 @@ def _mixed_mode(header: Header, options: Options, z0: Array) -> tuple[list[str],
         )
     if any(z0[members[0]] != z0[members[-1]] for _, members in modes):
         raise FileError("both ports of a mixed-mode pair must have the same reference", origin)
-    return names, np.array([z0[members[0]] * {"D": 2, "C": 0.5, "S": 1}[mode] for mode, members in modes])
+    return names, np.array([z0[members[0]] * MODE_REFERENCES[mode] for mode, members in modes])
 
 
 def _noise(header: Header, options: Options, rows: Rows, n: int, normalized: bool) -> Noise | None:

@@ -7,14 +7,15 @@ import numpy as np
 
 from ymatrix import _native
 from ymatrix.errors import FileError, InputError, Origin, choose
+from ymatrix.formats.assembly import FORMS
 from ymatrix.formats.files import extension
 from ymatrix.formats.text import one_line
 from ymatrix.formats.touchstone.comments import COMMON, PORT_NAME
-from ymatrix.formats.touchstone.header import EXTENSION, FORMS, KINDS, normalisation
+from ymatrix.formats.touchstone.header import EXTENSION, KINDS, normalisation
 from ymatrix.network.arrays import Array, compact, core_count, polar
 from ymatrix.network.network import Network, as_port_names
 from ymatrix.network.noise_data import Noise
-from ymatrix.network.ports import parse_modes
+from ymatrix.network.ports import MODE_REFERENCES, parse_modes
 
 _NUMBERS_AT_A_TIME = 1 << 21
 _PAIRS_ON_A_LINE = 4
@@ -95,7 +96,7 @@ def _references(net: Network, kind: str, path: str) -> tuple[Array, bool]:
     if modes is None:
         return single, False
     implied = [
-        (k, value / {"D": 2, "C": 0.5, "S": 1}[mode])
+        (k, value / MODE_REFERENCES[mode])
         for value, (mode, members) in zip(single, modes, strict=True)
         for k in members
     ]
