@@ -60,6 +60,15 @@ class Terms:
         singles = np.fromiter(self.numbers, np.int32, len(self.numbers)).reshape(-1, 6)
         return np.ascontiguousarray(np.concatenate([singles, *(terms for terms, _ in self.bulk)]))
 
+    def nudge(self, share: float, random: "np.random.Generator") -> None:
+        """Changes each plain scale by up to this share of itself."""
+
+        def nudged(scales: Any) -> Array:
+            return scales * (1 + random.uniform(-share, share, len(scales)))
+
+        self.scales = nudged(self.scales).tolist()
+        self.bulk = [(terms, nudged(scales)) for terms, scales in self.bulk]
+
     def scale_rows(self, draws: int = 1) -> Array:
         """(draws, terms), whether each scale is a float, a Dual or a column of draws."""
         varying = {k: scale for k, scale in enumerate(self.scales) if isinstance(scale, _STAND_INS)}

@@ -1,6 +1,6 @@
 """A circuit's ports over frequency."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -15,7 +15,10 @@ from ymatrix.errors import NOWHERE, CircuitError, Origin, UndefinedParameters, s
 from ymatrix.network.arrays import Array, compact
 from ymatrix.network.network import COMPUTED, INNER_REFERENCE, OFF_BALANCE, Network, as_references, names_or_numbers
 from ymatrix.network.noise_data import STANDARD_TEMPERATURE, DerivedNoise
+from ymatrix.network.parameters import Form
+from ymatrix.network.rounding import NUDGE
 
+_NUDGES = 2  # one could leave a zero in place by chance
 _TASKS = 64
 _LEAST_POINTS_IN_A_TASK = 8
 
@@ -111,11 +114,28 @@ def _sweep(
     noise = DerivedNoise(
         data, partial(_noise, elements, setup, threads), eq.thermal and setup.temperature == STANDARD_TEMPERATURE
     )
-    return setup.network(s)._with(_noise=noise, tolerance=max([COMPUTED, *(net.tolerance for net in data)]))
+    tolerance = max([COMPUTED, *(net.tolerance for net in data)])
+    return setup.network(s)._with(
+        _noise=noise, _nudged=partial(sweep_nudged, elements, setup, threads), tolerance=tolerance
+    )
 
 
 def _sweep_piece(elements: Sequence[Element], setup: Setup, engine: Engine, f: Array) -> Array:
     return engine.run(*setup.equations(elements), f).s
+
+
+def sweep_nudged(
+    elements: Sequence[Element], setup: Setup, threads: int | None, f: Array
+) -> Iterator[tuple[Array, Form]]:
+    eq, weights = setup.equations(elements)
+    engine, random = Engine(threads), np.random.default_rng(0)
+    form = Form("s", setup.references[None].astype(complex), setup.waves)
+    for _ in range(_NUDGES):
+        eq.matrix.nudge(NUDGE, random)
+        try:
+            yield engine.run(eq, weights, f).s[0], form
+        except CircuitError:  # ideal sources that agreed exactly no longer do, which says nothing about the ports
+            return
 
 
 def _noise(elements: Sequence[Element], setup: Setup, threads: int | None) -> Array:

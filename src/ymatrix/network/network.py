@@ -13,6 +13,7 @@ from ymatrix.network import parameters
 from ymatrix.network.arrays import Array, as_frequencies, compact, frozen, numbers
 from ymatrix.network.noise_data import DerivedNoise, Noise
 from ymatrix.network.parameters import Form
+from ymatrix.network.rounding import Nudged, made_by_rounding
 from ymatrix.units import describe_band, describe_frequencies, hertz
 
 Port: TypeAlias = int | str  # a number, counted from 1, or a name
@@ -44,6 +45,7 @@ class Network:
     interpolation: str = "linear"  # the method that `interpolate` and data blocks use by default
     tolerance: float = MEASURED  # the default of `properties`
     _files: frozenset[str] = frozenset()  # what it was made from, which `write` will not replace
+    _nudged: Nudged | None = None  # where the circuit behind the matrices is still known
     _cache: dict[str, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -174,7 +176,7 @@ class Network:
         z0 = as_references(z0, len(self.f), self.nports, waves)
         if self.kind not in parameters.WAVE_KINDS:
             return self._with(z0=z0, waves=waves)
-        result = self._with(kind="s", _matrices=self._s_for(z0, waves), z0=z0, waves=waves)
+        result = self._with(kind="s", _matrices=self._s_for(z0, waves), z0=z0, waves=waves, _nudged=self._nudged)
         # Y and Z come from the data as given, since the new S has rounding that could hide a singularity.
         result._cache["given"] = self._cache.get("given", self)
         return result
@@ -187,6 +189,8 @@ class Network:
 
     def _with(self, **changes: Any) -> "Network":
         kept = {name: getattr(self, name) for name in Network.__match_args__}
+        if "_matrices" in changes:
+            kept["_nudged"] = None
         return Network(**kept | changes)
 
     @property
@@ -196,6 +200,9 @@ class Network:
     def _convert(self, target: Form) -> tuple[Array, Array]:
         source = self if target.kind in parameters.WAVE_KINDS else self._cache.get("given", self)
         matrices, missing = parameters.convert(source._matrices, source._form, target)
+        if self._nudged:
+            at = made_by_rounding(self.f, matrices, target, self._nudged)
+            matrices[at], missing[at] = complex(np.nan, np.nan), True
         return frozen(matrices), missing
 
     def _s_for(self, z0: Array, waves: str = "power") -> Array:
@@ -236,11 +243,11 @@ class Network:
             raise InputError(f"{purpose} needs a two-port, and this is a {self.nports}-port")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # For an executor in another process. A recipe for noise cannot travel, so its result does.
+        # For an executor in another process. Recipes cannot travel, but the result of that for noise does.
         from ymatrix.network.noise import settled
 
-        state = {name: getattr(self, name) for name in Network.__match_args__} | {"_noise": settled(self)}
-        return Network, tuple(state.values())
+        bare = self._with(_noise=settled(self), _nudged=None)
+        return Network, tuple(getattr(bare, name) for name in Network.__match_args__)
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""

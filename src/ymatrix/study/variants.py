@@ -11,7 +11,7 @@ import numpy as np
 from ymatrix import limits
 from ymatrix.circuit.circuit import Circuit, Ports
 from ymatrix.circuit.engine import Engine, Progress
-from ymatrix.circuit.sweep import Setup, sweep
+from ymatrix.circuit.sweep import Setup, sweep, sweep_nudged
 from ymatrix.circuit.tasks import in_order
 from ymatrix.circuit.variation import Changes, replacing
 from ymatrix.errors import InputError
@@ -69,7 +69,10 @@ class Steps(Sequence[Network]):
             return noise_correlation(sweep(circuit.with_values(settings)._parts(), setup, None, None, None))
 
         return setup.network(self.s[index])._with(
-            z0=setup.z0, name=name, _noise=DerivedNoise((), noise, keeps_thermal=False)
+            z0=setup.z0,
+            name=name,
+            _noise=DerivedNoise((), noise, keeps_thermal=False),
+            _nudged=lambda f: sweep_nudged(circuit.with_values(settings)._parts(), setup, None, f),
         )
 
 
