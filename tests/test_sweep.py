@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 
 import accuracy
@@ -94,7 +95,9 @@ def test_threads_do_not_change_the_answer():
     assert (circuit.sweep(threads=1).s == circuit.sweep(threads=5).s).all()
 
 
-def test_ctrl_c_stops_a_sweep_that_has_released_the_gil():
+def test_ctrl_c_stops_a_sweep_that_has_released_the_gil(request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     circuit, seen = ym.parse_netlist(circuits.mesh(30).netlist()), []
 
     def progress(share):
