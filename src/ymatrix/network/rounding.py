@@ -20,6 +20,10 @@ def made_by_rounding(f: Array, matrices: Array, form: Form, nudged: Nudged) -> A
     """The indices of the frequencies at which the matrices are huge, and do not survive a nudge."""
     ohms = np.exp(np.log(abs(compact(form.z0))).mean())
     scale = ohms ** -entry_units(form.kind, matrices.shape[1])
+    parts = matrices.view(float)
+    # Nearly always nothing is huge. This bound shows it without the sizes, which cost more than the conversion.
+    if 2 * max(parts.max(), -parts.min()) * scale.max() <= _SUSPECT:
+        return np.empty(0, int)
     sizes = (abs(matrices) * scale).max(axis=(1, 2))
     at = np.flatnonzero(sizes > _SUSPECT)
     if not len(at):
